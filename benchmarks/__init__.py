@@ -1,0 +1,1 @@
+"""Every published figure. `python -m benchmarks [NAME...]` runs each module's `measure()`."""

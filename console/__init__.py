@@ -1,0 +1,1 @@
+"""The command line, the worker threads and the window."""

@@ -1,0 +1,1 @@
+"""Mathematics and decisions. Nothing here has a clock, a thread, a file or a window."""

@@ -1,0 +1,13 @@
+"""Compilation of the few loops that cannot be batched with numpy."""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, cache on disk, and release the GIL so that drawing goes on."""
+    return cast(_Function, numba.njit(cache=True, nogil=True)(function))

@@ -1,0 +1,1 @@
+"""From spokes to plots."""

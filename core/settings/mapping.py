@@ -1,0 +1,7 @@
+"""The occupancy map."""
+
+from core.settings.section import Section
+
+
+class MappingSettings(Section, frozen=True):
+    pass

@@ -1,0 +1,1 @@
+"""Everything that yields or stores packets: files, links, simulators and their decoders."""

@@ -1,0 +1,51 @@
+"""Packets, and the sources that yield them. Live, replayed and simulated runs differ only here."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal, NamedTuple, Protocol
+
+from core.messages import Command, Message, Outbound
+from core.settings import Settings
+
+Workspace = Literal["bridge", "lab"]
+Mode = Literal["live", "replay", "simulation"]
+
+
+class Packet(NamedTuple):
+    """Bytes as they arrived. `source` is `protocol` or `protocol/link`, such as `nmea/COM3`."""
+
+    time: float
+    source: str
+    data: bytes
+
+    @property
+    def protocol(self) -> str:
+        return self.source.partition("/")[0]
+
+
+class Decoder(Protocol):
+    """Turns the packets of one protocol into messages. It can be pickled, and never raises:
+    what it cannot read is counted, and told in a `Notice` where the operator should know."""
+
+    def decode(self, packet: Packet) -> Sequence[Message | Command]: ...
+
+    def counts(self) -> dict[str, Any]:
+        """What it has seen, for `crossfix info` and the summary of a run."""
+
+
+class Source(ABC):
+    """A file, a simulator or a set of live links."""
+
+    kind: str  # in words, such as "network capture"
+    title: str
+    workspace: Workspace
+    mode: Mode = "replay"
+    span: tuple[float, float] | None = None  # first and last time, where known
+    defaults: Mapping[str, Any] = {}  # settings that this input asks for; the user's override them
+
+    @abstractmethod
+    def packets(self, settings: Settings) -> Iterator[Packet]:
+        """From the start, in order of arrival. Raises `InputError` for what cannot be read."""
+
+    def send(self, output: Outbound) -> None:  # noqa: B027 (a file has nowhere to send)
+        """Take a station's output between two packets."""

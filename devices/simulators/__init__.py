@@ -1,0 +1,1 @@
+"""Simulators that speak the real wire formats. No estimator sees their truth."""

@@ -1,0 +1,186 @@
+"""The one place where users' files become text, tables and documents."""
+
+import codecs
+import csv
+import gzip
+import io
+import json
+import math
+import re
+import tomllib
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import IO, Any, TypeVar, cast
+
+import msgspec
+
+from core.errors import InputError
+
+MOST_TEXT_BYTES = 1 << 30
+MOST_TITLE_LINES = 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_Schema = TypeVar("_Schema")
+
+
+def open_binary(path: Path) -> IO[bytes]:
+    """Open a file for reading, unpacking it if it is gzipped, whatever its name."""
+    try:
+        with path.open("rb") as file:
+            packed = file.read(2) == b"\x1f\x8b"
+        return cast(IO[bytes], gzip.open(path)) if packed else path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+def read_start(path: Path, size: int) -> bytes:
+    """Up to `size` bytes of content. A gzip file that is cut short gives what it has."""
+    content = bytearray()
+    with open_binary(path) as file:
+        try:
+            while len(content) < size and (block := cast(io.BufferedIOBase, file).read1(1 << 16)):
+                content += block
+        except EOFError:
+            pass
+        except (OSError, zlib.error) as error:
+            raise InputError(f"{path}: damaged after {len(content)} bytes: {error}") from None
+    return bytes(content[:size])
+
+
+def decode(content: bytes) -> str:
+    """Text with Unix line ends, by its byte-order mark; else UTF-16, UTF-8 or Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    sample = content[:200]
+    if encoding is None and sample.count(0) > len(sample) // 3:
+        encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding, "replace") if encoding else content.decode()
+    except UnicodeDecodeError as error:
+        cut_short = error.end == len(content)
+        text = content.decode("utf-8" if cut_short else "cp1252", "replace")
+    return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a\0")
+
+
+def read_text(path: Path) -> str:
+    content = read_start(path, MOST_TEXT_BYTES + 1)
+    if len(content) > MOST_TEXT_BYTES:
+        raise InputError(f"{path}: more than {MOST_TEXT_BYTES >> 20} MiB of text; split the file")
+    return decode(content)
+
+
+def parse_json(text: str, name: object) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}: line {error.lineno}: not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{name}: the JSON is nested too deeply or holds a huge number") from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: the TOML is nested too deeply") from None
+
+
+def convert(document: object, schema: type[_Schema], name: object) -> _Schema:
+    """Check a parsed document against its schema. The error names the key and the cause."""
+    try:
+        return msgspec.convert(document, schema, strict=False)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).replace("`", "").partition(" - at $")
+        raise InputError(f"{name}: {place.lstrip('.') or 'top level'}: {cause}") from None
+
+
+@dataclass(frozen=True)
+class TableRow:
+    """The cells of one line by column name, which is in lower case."""
+
+    place: str
+    cells: dict[str, str]
+    decimal_comma: bool
+
+    def blank(self, column: str) -> bool:
+        return self.cells.get(column, "").lower() in ("", "nan", "na", "n/a", "null", "#n/a")
+
+    def number(self, column: str) -> float:
+        cell = self.cells.get(column, "")
+        plain = re.sub(r"[\s']", "", cell).replace("\N{MINUS SIGN}", "-")
+        if "," in plain and "." in plain:  # the later mark is the decimal one
+            plain = plain.replace("," if plain.rfind(",") < plain.rfind(".") else ".", "")
+        elif not self.decimal_comma and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", plain):
+            raise InputError(
+                f"{self.place}: {column} is {cell!r}, where the comma may mark decimals or "
+                "thousands; save the numbers with a decimal point"
+            )
+        try:
+            value = float(plain.replace(",", "."))
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError(f"{self.place}: {column} is {cell!r}, which is not a number")
+        return value
+
+    def seconds(self, column: str) -> float:
+        """A number, or an ISO 8601 time as Unix seconds."""
+        cell = self.cells.get(column, "")
+        if re.match(r"\d{4}-\d\d-\d\d", cell) and (seconds := iso_seconds(cell)) is not None:
+            return seconds
+        return self.number(column)
+
+
+def iso_seconds(text: str) -> float | None:
+    """Unix seconds of an ISO 8601 time, which is UTC unless it says otherwise."""
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def find_header(lines: Sequence[str], required: Sequence[str]) -> tuple[int, str, list[str]] | None:
+    """The index, delimiter and names of the first line that has all the required columns."""
+    for index, line in enumerate(lines[:MOST_TITLE_LINES]):
+        for delimiter in ",;\t|":
+            cells = (cell.strip().strip('"').strip() for cell in line.split(delimiter))
+            names = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
+            if set(required) <= set(names):
+                return index, delimiter, names
+    return None
+
+
+def read_table(path: Path, required: Sequence[str]) -> Iterator[TableRow]:
+    """The rows of a CSV file as people save it. A last line that is cut short is left out."""
+    lines = read_text(path).split("\n")
+    header = find_header(lines, required)
+    if header is None:
+        raise InputError(f"{path}: line 1: no header with the columns {', '.join(required)}")
+    start, delimiter, names = header
+    if twice := [name for name in required if names.count(name) > 1]:
+        raise InputError(f"{path}: line {start + 1}: the column {twice[0]} appears twice")
+    needed = max(map(names.index, required)) + 1
+    reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
+    try:
+        for raw in reader:
+            cells, line = [cell.strip() for cell in raw], start + 1 + reader.line_num
+            if not any(cells) or cells[0].startswith("#") or lines[line - 1] == lines[start]:
+                continue
+            if len(cells) < needed and line == len(lines):
+                return
+            place = f"{path}: line {line}"
+            if len(cells) < needed or any(cells[len(names) :]):
+                raise InputError(f"{place}: {len(cells)} cells under {len(names)} column names")
+            yield TableRow(place, dict(zip(names, cells, strict=False)), delimiter == ";")
+    except csv.Error as error:
+        raise InputError(f"{path}: line {start + 1 + reader.line_num}: {error}") from None
