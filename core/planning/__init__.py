@@ -1,0 +1,6 @@
+"""Paths for a boat and for a robot, all found by one grid search."""
+
+from core.planning.robot import Floor, Risk
+from core.planning.search import Grid
+
+__all__ = ["Floor", "Grid", "Risk"]
