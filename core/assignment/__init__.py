@@ -1,5 +1,6 @@
 """Pairing measurements with what caused them."""
 
-from core.assignment.optimal import assign, clusters
+from core.assignment.murty import Problems, k_best, rank
+from core.assignment.optimal import assign, clusters, components
 
-__all__ = ["assign", "clusters"]
+__all__ = ["Problems", "assign", "clusters", "components", "k_best", "rank"]

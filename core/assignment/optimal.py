@@ -2,10 +2,9 @@
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from core.geometry import Floats, Ints
+from core.kernels import kernel
 
 
 def assign(gains: Floats) -> tuple[Ints, Ints]:
@@ -21,7 +20,31 @@ def assign(gains: Floats) -> tuple[Ints, Ints]:
 
 def clusters(rows: Ints, columns: Ints, shape: tuple[int, int]) -> tuple[Ints, Ints]:
     """A cluster number for each row and each column, given the pairs that are possible."""
-    size = sum(shape)
-    links = coo_array((np.ones(len(rows)), (rows, columns + shape[0])), shape=(size, size))
-    _, labels = connected_components(links, directed=False)
+    labels = components(rows, columns + shape[0], sum(shape))
     return labels[: shape[0]], labels[shape[0] :]
+
+
+def components(first: Ints, second: Ints, size: int) -> Ints:
+    """Number the connected parts of a graph, given its edges, in order of their lowest nodes."""
+    labels = np.arange(size, dtype=np.int64)
+    _unite(np.ascontiguousarray(first, np.int64), np.ascontiguousarray(second, np.int64), labels)
+    return labels
+
+
+@kernel
+def _unite(first: Ints, second: Ints, parents: Ints) -> None:
+    """Union-find; on small graphs, scipy spends far longer on building its sparse matrix."""
+    for edge in range(len(first)):
+        a, b = first[edge], second[edge]
+        while parents[a] != parents[b]:  # Rem's splicing: a parent is never above its child
+            if parents[a] < parents[b]:
+                a, b = b, a
+            above = parents[a]
+            parents[a] = parents[b]
+            a = above
+    count = 0
+    for node in range(len(parents)):
+        if parents[node] == node:
+            parents[node], count = count, count + 1
+        else:
+            parents[node] = parents[parents[node]]
