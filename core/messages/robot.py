@@ -3,8 +3,9 @@
 from typing import Literal
 
 import msgspec
+import numpy as np
 
-from core.geometry import Floats, Point, Pose
+from core.geometry import Floats, Point, Pose, unit
 from core.messages.base import Message, Outbound
 
 
@@ -15,7 +16,7 @@ class Odometry(Message, frozen=True):
     turn_rate: float
 
 
-class Sighting(msgspec.Struct, frozen=True):
+class Sighting(msgspec.Struct, frozen=True, omit_defaults=True):
     range: float
     bearing: float
     id: int | None = None
@@ -34,14 +35,28 @@ class LaserScan(Message, frozen=True):
     ranges: Floats
     mount: Pose = Pose(0.0, 0.0, 0.0)
 
+    def angles(self) -> Floats:
+        """The direction of each beam in the laser's frame."""
+        return self.angle_min + self.angle_step * np.arange(len(self.ranges))
+
+    def points(self) -> Floats:
+        """Where the beams that returned ended, (n, 2) in the robot's frame."""
+        hit = np.isfinite(self.ranges)
+        return self.mount.to_map(unit(self.angles()[hit]) * self.ranges[hit, None])
+
 
 class PoseFix(Message, frozen=True):
-    """The robot's pose in the map frame, from outside: motion capture, SLAM."""
+    """The robot's pose from outside: motion capture, SLAM.
+
+    A pose in the frame "odom" is the robot's own dead reckoning. It is used only where there is
+    nothing better: no pose in the map frame, and no map to localise on.
+    """
 
     pose: Pose
+    frame: Literal["map", "odom"] = "map"
 
 
-class Detection(msgspec.Struct, frozen=True):
+class Detection(msgspec.Struct, frozen=True, omit_defaults=True):
     """One object as a detector saw it. `position` has two or three numbers."""
 
     position: tuple[float, ...]
@@ -72,10 +87,13 @@ class Gas(Message, frozen=True):
     value: float
 
 
+RobotMessage = Odometry | Landmarks | LaserScan | PoseFix | Objects | Wind | Gas
+
+
 class Drive(Outbound, frozen=True):
     speed: float
     turn_rate: float
 
 
 class Halt(Outbound, frozen=True):
-    pass
+    """Stop now."""

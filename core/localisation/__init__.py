@@ -1,0 +1,5 @@
+"""Where the robot is."""
+
+from core.localisation.estimate import PoseEstimate
+
+__all__ = ["PoseEstimate"]

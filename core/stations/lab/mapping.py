@@ -1,0 +1,61 @@
+"""The occupancy map, as a part of the Lab."""
+
+from typing import Any
+
+import numpy as np
+
+from core.geometry import unit
+from core.mapping import Grid, GridBuilder, GridLoaded
+from core.messages import Command, Message
+from core.messages.base import Configure
+from core.messages.robot import LaserScan
+from core.stations.lab.part import Context, Part
+
+
+class ClearMap(Command, frozen=True):
+    """Forget the occupancy map."""
+
+
+class MappingPart(Part):
+    """Adds each scan that was taken from a trusted pose."""
+
+    def __init__(self) -> None:
+        self._builder: GridBuilder | None = None
+        self._scans = self._mapped = 0
+
+    def grid(self) -> Grid | None:
+        return self._builder.grid() if self._builder else None
+
+    def handle(self, message: Message | Command, lab: Context) -> None:
+        match message:
+            case LaserScan():
+                self._scans += 1
+                if lab.settings.mapping.enabled:
+                    self._add(message, lab)
+            case GridLoaded(grid=grid):
+                self._builder = GridBuilder(grid.resolution, grid)
+            case ClearMap():
+                self._builder = None
+            case Configure(values=values) if self._builder and "mapping.resolution" in values:
+                self._builder = GridBuilder(lab.settings.mapping.resolution, self.grid())
+
+    def summary(self, lab: Context) -> dict[str, Any]:
+        return {"scans": self._scans, "scans_mapped": self._mapped} if self._scans else {}
+
+    def documents(self, lab: Context) -> dict[str, object]:
+        return {"occupancy.yaml": grid} if (grid := self.grid()) else {}
+
+    def _add(self, scan: LaserScan, lab: Context) -> None:
+        """A beam with no return clears nothing: glass and dark cloth return nothing either."""
+        settings, returned = lab.settings.mapping, np.isfinite(scan.ranges)
+        if not returned.any() or (pose := lab.pose_at(scan.time)) is None:
+            return
+        ranges = scan.ranges[returned]
+        beams = unit(scan.angles()[returned]) * np.minimum(ranges, settings.longest_beam)[:, None]
+        x, y = pose.to_map(scan.mount[:2])
+        ends, hits = pose.to_map(scan.mount.to_map(beams)), ranges <= settings.longest_beam
+        self._builder = self._builder or GridBuilder(settings.resolution)
+        if self._builder.add((x, y), ends, hits, settings.hit, settings.miss):
+            self._mapped += 1
+        else:
+            lab.warn("Scans beyond the largest map are left out; raise mapping.resolution")
