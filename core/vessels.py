@@ -1,6 +1,7 @@
 """Own ship and targets, as the tracker, the planner and the display share them."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal
 
 import msgspec
@@ -8,7 +9,8 @@ import numpy as np
 
 from core.geometry import Floats, direction, length
 
-MODELS = ("CV", "CTRV", "CA")
+MODELS = ("CV", "CTRV", "CA", "Still")
+DRIFT = 0.002  # m²/s³ of unknown acceleration, while a target is carried on unseen
 
 
 class OwnShip(msgspec.Struct, frozen=True):
@@ -32,7 +34,7 @@ class Target(msgspec.Struct, frozen=True):
     covariance: Floats  # (4, 4) over x, y, vx, vy
     status: Literal["acquiring", "tracked", "lost"] = "tracked"
     turn_rate: float = 0.0  # zero unless the turning model is the likeliest
-    models: tuple[float, ...] = (1.0, 0.0, 0.0)  # probabilities, in the order of MODELS
+    models: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0)  # probabilities, in the order of MODELS
     length: float = 0.0
     stationary: bool = False
     unseen: float = 0.0  # s since it was last seen
@@ -56,3 +58,28 @@ def closest_approach(own: OwnShip, target: Target) -> tuple[float, float]:
     closing = float(drift @ drift)
     tcpa = -float(offset @ drift) / closing if closing > 1e-9 else 0.0
     return math.hypot(*np.add(offset, drift * tcpa)), tcpa
+
+
+def carried(targets: Sequence[Target], time: float) -> list[Target]:
+    """The targets at another time, had each held its course and speed."""
+    if not targets:
+        return []
+    steps = np.array([time - target.time for target in targets])
+    motion = np.array([(target.position, target.velocity) for target in targets])
+    positions = motion[:, 0] + motion[:, 1] * steps[:, None]
+    t = steps[:, None, None]
+    transition = np.eye(4) + t * np.eye(4, k=2)
+    covariances = transition @ np.array([target.covariance for target in targets]) @ transition.mT
+    drift = (
+        DRIFT * np.abs(t) * np.array([not target.stationary for target in targets])[:, None, None]
+    )
+    covariances += drift * (t * t / 3 * np.diag([1, 1, 0, 0]) + np.diag([0, 0, 1, 1]))
+    covariances += drift * t / 2 * (np.eye(4, k=2) + np.eye(4, k=-2))
+    return [
+        msgspec.structs.replace(
+            target, time=time, position=position, covariance=covariance, unseen=target.unseen + step
+        )
+        for target, position, covariance, step in zip(
+            targets, positions, covariances, steps.tolist(), strict=True
+        )
+    ]

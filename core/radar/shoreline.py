@@ -1,0 +1,208 @@
+"""The shore, learnt from the radar picture.
+
+An occupancy grid in map coordinates scrolls along with the radar. A cell gains evidence while it
+echoes and loses it while it does not; lasting echoes that join into something longer than a boat
+are land. The land is kept as polygons, which outlive the grid and seed it on the way back.
+"""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from core.geometry import Bools, Floats, Ints, length, unit
+from core.radar.scan import Plots, Scan
+from core.settings.tracking import TrackingSettings
+from core.vessels import Target
+
+HALF = 192  # cells from the antenna to the edge of the grid
+SIDE = 2 * HALF + 1
+ECHO, CLEAR, SHADOW = 10, -10, -1  # evidence from one scan
+LASTING = 50  # evidence from which an echo may be land
+FORGOTTEN = 10  # evidence below which it no longer is
+MOST_EVIDENCE = 120
+TRACE_EVERY = 8  # scans between tracings of the outline
+BEAM_SMEAR = 2.0  # beam widths over which a strong point echo spreads
+MOST_VERTICES = 200_000  # beyond which the farthest land is forgotten
+_RING = np.vstack([[0.0, 0.0], unit(np.arange(8) * math.tau / 8)])
+
+
+class Shoreline:
+    """`land` is in local metres, or None; it is replaced, never changed, when more is learnt."""
+
+    def __init__(self) -> None:
+        self.land: shapely.Geometry | None = None
+        self._cell = 0.0  # m; zero until the grid is laid
+        self._corner: Ints = np.zeros(2, int)  # of cell [0, 0], in cells east and north
+        self._evidence = np.zeros((SIDE, SIDE), np.int16)  # [east, north]
+        self._ashore = np.zeros((SIDE, SIDE), bool)
+        self._scans = 0
+        self._changed = False
+
+    def load(self, land: shapely.Geometry | None) -> None:
+        """Start from a shore learnt earlier, or from none. The radar goes on correcting it."""
+        self.land = None if land is None or land.is_empty else land
+        self._cell, self._changed = 0.0, False
+
+    def sift(self, scan: Scan, under_way: Sequence[Target], settings: TrackingSettings) -> Scan:
+        """Learn from a scan, and return it without the plots that are land.
+
+        The echoes of targets that are under way teach nothing and are kept.
+        """
+        plots = scan.plots
+        smear = BEAM_SMEAR * scan.beam_width * length(plots.positions - plots.origins)
+        extents = np.fmax(np.fmax(plots.down_ranges, plots.cross_ranges - smear), 0.0)
+        keep = extents < settings.longest_ship + (scan.reach / 100 if scan.beam_width else 0.0)
+        if settings.learn_shore and scan.occupied is not None and 0 < scan.reach < math.inf:
+            self._lay(scan)
+            afloat = self._afloat(scan, under_way)
+            self._learn(scan, scan.occupied, afloat, settings)
+            keep &= ~self._touches(plots, extents) | self._at(afloat, plots.positions)
+        elif settings.learn_shore and self.land is not None:
+            keep &= ~shapely.contains_xy(self.land, *plots.positions.T)
+        return scan if keep.all() else dataclasses.replace(scan, plots=plots[keep])
+
+    def _lay(self, scan: Scan) -> None:
+        """Centre the grid on the antenna, and fill what is new to it from the known land."""
+        cell = scan.reach / HALF
+        corner = np.rint(scan.origin / cell).astype(int) - HALF
+        shift = corner - self._corner
+        if cell == self._cell and not shift.any():
+            return
+        evidence, ashore = np.zeros_like(self._evidence), np.zeros_like(self._ashore)
+        fresh = np.ones_like(ashore)
+        if cell == self._cell and np.abs(shift).max() < SIDE:
+            old = tuple(slice(max(step, 0), SIDE + min(step, 0)) for step in shift)
+            new = tuple(slice(max(-step, 0), SIDE + min(-step, 0)) for step in shift)
+            evidence[new], ashore[new], fresh[new] = self._evidence[old], self._ashore[old], False
+        elif self._changed:
+            self._trace()
+        if self.land is not None:
+            shapely.prepare(self.land)
+            centres = (np.argwhere(fresh) + corner) * cell
+            ashore[fresh] = shapely.contains_xy(self.land, *centres.T)
+            evidence[fresh & ashore] = LASTING
+        self._cell, self._corner, self._evidence, self._ashore = cell, corner, evidence, ashore
+
+    def _afloat(self, scan: Scan, under_way: Sequence[Target]) -> Bools:
+        """The cells that moving targets cover."""
+        afloat = np.zeros_like(self._ashore)
+        for target in under_way:
+            place = target.position + target.velocity * (scan.time - target.time)
+            radius = target.length / 2 + scan.beam_width * math.dist(place, scan.origin) / 2
+            span = math.ceil(radius / self._cell) + 1
+            east, north = (round(value) for value in place / self._cell - self._corner)
+            if min(east, north) + span >= 0:
+                rows = slice(max(east - span, 0), east + span + 1)
+                afloat[rows, max(north - span, 0) : north + span + 1] = True
+        return afloat & ~self._ashore
+
+    def _learn(
+        self, scan: Scan, occupied: Bools, afloat: Bools, settings: TrackingSettings
+    ) -> None:
+        spokes, rings, inside = _polar_cells(len(occupied))
+        pooled = _pooled(occupied)
+        echo = pooled.take(spokes * pooled.shape[1] + rings * pooled.shape[1] // HALF, mode="clip")
+        seen = inside if scan.swept is None else inside & scan.swept.take(spokes)
+        sectors = spokes * 360 // len(occupied)
+        coast = np.full(360, HALF, rings.dtype)
+        struck = echo & self._ashore & seen
+        np.minimum.at(coast, sectors[struck], rings[struck])
+        change = np.where(rings > coast.take(sectors), np.int16(SHADOW), np.int16(CLEAR))
+        change[echo] = ECHO
+        self._evidence += change * (seen & ~(afloat & echo))
+        np.clip(self._evidence, 0, MOST_EVIDENCE, out=self._evidence)
+
+        ashore = self._ashore & (self._evidence >= FORGOTTEN)
+        lasting = self._evidence >= LASTING
+        if (lasting & ~ashore).any():
+            ashore |= self._long(lasting | ashore, scan.beam_width, settings.least_shore)
+        self._changed |= not np.array_equal(ashore, self._ashore)
+        self._ashore = ashore
+        self._scans += 1
+        if self._changed and (self._scans % TRACE_EVERY == 0 or self.land is None):
+            self._trace()
+
+    def _long(self, lasting: Bools, beam_width: float, least: float) -> Bools:
+        """The groups of lasting cells that are longer than a boat smeared by the beam."""
+        labels, count = ndimage.label(lasting, np.ones((3, 3)))
+        boxes = np.array(
+            [(x.start, y.start, x.stop, y.stop) for x, y in ndimage.find_objects(labels)]
+        )
+        ranges = length((boxes[:, :2] + boxes[:, 2:]) / 2 - HALF)
+        extents = length(boxes[:, 2:] - boxes[:, :2]) - BEAM_SMEAR * beam_width * ranges - 3
+        long = np.zeros(count + 1, bool)
+        long[1:] = extents * self._cell > least
+        return np.asarray(long.take(labels))
+
+    def _touches(self, plots: Plots, extents: Floats) -> Bools:
+        """Whether each plot lies on land or reaches it. A curved quay's centre is on the water."""
+        radii = extents / 4 + 1.5 * self._cell
+        probes = plots.positions[:, None] + radii[:, None, None] * _RING
+        return np.asarray(self._at(self._ashore, probes).any(axis=1))
+
+    def _at(self, grid: Bools, places: Floats) -> Bools:
+        cells = np.clip(np.rint(places / self._cell) - self._corner, 0, SIDE - 1).astype(int)
+        return np.asarray(grid[cells[..., 0], cells[..., 1]])
+
+    def _trace(self) -> None:
+        """Replace the land under the grid by the grid's own."""
+        low = (self._corner - 0.5) * self._cell
+        parts = shapely.transform(outlines(self._ashore), lambda cells: low + cells * self._cell)
+        if self.land is not None:
+            window = shapely.box(*low, *(low + SIDE * self._cell))
+            known = shapely.get_parts(self.land)
+            beyond = shapely.difference(known[~shapely.covers(window, known)], window)
+            parts = _gathered(parts, shapely.get_parts(beyond), window, self._cell)
+        self.land = shapely.multipolygons(parts) if len(parts) else None
+        self._changed = False
+
+
+def outlines(mask: Bools) -> np.ndarray:
+    """The polygons of the true cells, where cell [i, j] spans from (i, j) to (i + 1, j + 1)."""
+    padded = np.pad(mask, 1).astype(np.int8)
+    edges = []
+    for grid, order in ((padded, 1), (padded.T, -1)):
+        steps = np.diff(grid, axis=0)  # a run of one sign is one straight edge
+        lines, places = np.nonzero(np.diff(steps, axis=1))
+        starts = np.flatnonzero(steps[lines, places + 1])
+        ends = np.column_stack([lines, places])[np.column_stack([starts, starts + 1])]
+        edges.append(ends[..., ::order])
+    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(np.concatenate(edges))))
+    cells = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(int)
+    return np.asarray(faces[mask[cells[:, 0], cells[:, 1]]])
+
+
+def _gathered(
+    inner: np.ndarray, outer: np.ndarray, window: shapely.Polygon, cell: float
+) -> np.ndarray:
+    """The parts on both sides of the grid's edge, joined where they meet, the nearest first."""
+    outer = outer[shapely.area(outer) > cell**2 / 4]
+    if not len(outer):
+        return inner
+    parts = np.concatenate(
+        [inner, outer[np.argsort(shapely.distance(outer, window), kind="stable")]]
+    )
+    parts = parts[np.cumsum(shapely.get_num_coordinates(parts)) < MOST_VERTICES]
+    meeting = shapely.dwithin(parts, window.exterior, cell / 2)
+    return np.concatenate([parts[~meeting], shapely.get_parts(shapely.union_all(parts[meeting]))])
+
+
+def _pooled(occupied: Bools) -> Bools:
+    """Four range cells as one, so that a thin echo cannot slip between the cells of the grid."""
+    if occupied.shape[1] % 4 or occupied.shape[1] < 4 * HALF:
+        return occupied
+    return np.asarray(np.ascontiguousarray(occupied).view(np.uint32) != 0)
+
+
+@functools.lru_cache(maxsize=2)
+def _polar_cells(rows: int) -> tuple[Ints, Ints, Bools]:
+    """For each cell of the grid: its spoke, its range in cells, and whether that is in reach."""
+    east, north = np.mgrid[-HALF : HALF + 1, -HALF : HALF + 1]
+    spokes = np.rint(np.arctan2(north, east) / math.tau * rows).astype(np.int32) % rows
+    rings = np.rint(np.hypot(east, north)).astype(np.int32)
+    return spokes, rings, rings < HALF

@@ -1,0 +1,47 @@
+"""Rows of the track table as the targets that the rest of the program sees."""
+
+import numpy as np
+
+from core.geometry import length
+from core.settings.tracking import TrackingSettings
+from core.tracking import imm
+from core.tracking.models import BANKS
+from core.tracking.tracks import Tracks
+from core.vessels import MODELS, Target
+
+CLEAR_TURN = 1.5  # deviations of the turn rate; less is not worth predicting as an arc
+
+
+def describe(tracks: Tracks, settings: TrackingSettings) -> dict[int, Target]:
+    """Each track at its own time, by its key. Ids are left for the caller to give."""
+    bank = BANKS[settings.models]
+    mean, covariance = imm.combined(tracks.states, tracks.weights)
+    kinds = tracks.weights @ bank.by_kind
+    stationary = kinds[:, MODELS.index("Still")] > 0.5
+    stationary |= length(mean[:, 2:]) < settings.stationary_speed
+    mean[stationary, 2:] = 0.0
+
+    turning = tracks.weights * bank.turning
+    turning /= turning.sum(axis=1, keepdims=True) + 1e-300
+    rates = (turning * tracks.means[..., 4]).sum(axis=1)
+    clear = rates**2 > CLEAR_TURN**2 * (turning * tracks.covariances[..., 4, 4]).sum(axis=1)
+    rates *= clear & ~stationary & (kinds.argmax(axis=1) == MODELS.index("CTRV"))
+
+    columns = (tracks.times, tracks.confirmed, rates, kinds, np.fmax(tracks.lengths, 0.0))
+    rows = zip(*(column.tolist() for column in (*columns, stationary, tracks.seen)), strict=True)
+    return {
+        int(tracks.keys[row]): Target(
+            id=0,
+            time=time,
+            position=mean[row, :2],
+            velocity=mean[row, 2:],
+            covariance=covariance[row],
+            status="tracked" if confirmed else "acquiring",
+            turn_rate=rate,
+            models=tuple(models),
+            length=size,
+            stationary=still,
+            unseen=time - seen,
+        )
+        for row, (time, confirmed, rate, models, size, still, seen) in enumerate(rows)
+    }

@@ -1,0 +1,285 @@
+"""One scan of the tracker: predict, weigh the pairs, assign, correct, start and end tracks.
+
+Each track has a probability r that it exists. With a chance d of a plot, a plot's density g under
+the track and a clutter density c, a pair has the odds r d g / ((1 - r d) c).
+"""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from core.filters import Gaussian
+from core.geometry import Bools, Floats, Ints, length
+from core.radar.scan import Plots, Scan
+from core.settings.tracking import TrackingSettings
+from core.tracking import association, clutter, imm, noise, signature, visibility
+from core.tracking.models import BANKS
+from core.tracking.tracks import TRAIL, Tracks
+
+GATE = 20.0  # squared deviations
+CANDIDATES = 8  # nearest plots that a track considers
+LEAST_HITS = 3  # before a track is confirmed
+MATURE = 10  # hits
+YOUNG_DEATH, MATURE_DEATH = 0.02, 0.001  # chance that a target ends, a scan
+FADED = 0.6  # on the chance of a plot after a miss, for misses come in runs
+LEAST_EXISTENCE = 0.002  # of a tentative track
+LOST_EXISTENCE = 0.1  # of a confirmed one
+SUSPECT_BIRTH = 0.1  # on the existence of a track that starts on a likely ghost or fragment
+SUSPECT_ODDS = 2.5  # the most that such a plot can do for an unconfirmed track
+MERGED_BLUR = 9.0  # on the variance of a plot that two targets share
+MISSED = -1  # in place of a plot's index
+
+Verdicts = Mapping[tuple[int, int], bool]  # (track key, plot index or MISSED): whether it is so
+
+
+class Picture(NamedTuple):
+    """All that the tracker knows between scans."""
+
+    tracks: Tracks
+    strays: clutter.ClutterMap = clutter.ClutterMap()
+    scatter: Floats = np.zeros(3)  # as a track's, pooled over the confirmed ones
+    reach: float = math.inf
+
+
+class Pairs(NamedTuple):
+    """The k pairs of a track and a plot that are inside the gate."""
+
+    rows: Ints
+    columns: Ints
+    positions: Floats  # (k, 2) of the plots, carried to the tracks' times
+    densities: Floats  # (k, models) per m²
+
+
+class Outcome(NamedTuple):
+    """A scan's result, with how it came about. Rows are those of `predicted`."""
+
+    picture: Picture
+    ended: Tracks  # confirmed tracks that were given up
+    predicted: Tracks
+    pairs: Pairs
+    chances: Floats  # (k,) of each pair, given that its track exists
+    chosen: Ints  # the pairs that were taken
+
+
+def start(keys: Ints, plots: Plots, existence: Floats, settings: TrackingSettings) -> Tracks:
+    """Tracks that know one plot each. A Doppler mark tells which way along the sight line."""
+    count, sight = len(plots), plots.positions - plots.origins
+    ranges = length(sight)
+    along = sight / (ranges[:, None] + 1e-9)
+    variances = noise.nominal(ranges, plots.down_ranges, settings)[..., None, None]
+    radial = along[:, :, None] * along[:, None, :]
+    covariance = np.zeros((count, 4, 4))
+    covariance[:, :2, :2] = variances[:, 0] * radial + variances[:, 1] * (np.eye(2) - radial)
+    covariance[:, 2:, 2:] = settings.usual_speed**2 * np.eye(2)
+    velocity = -along * (signature.closing(plots) * settings.usual_speed / 2)[:, None]
+    motion = Gaussian(np.hstack([plots.positions, velocity]), covariance)
+    states, weights = BANKS[settings.models].born(motion, ranges)
+    first = np.column_stack([plots.times, plots.positions])
+    return Tracks(
+        keys=keys,
+        times=plots.times,
+        means=states.mean,
+        covariances=states.covariance,
+        weights=weights,
+        existence=existence,
+        confirmed=np.zeros(count, bool),
+        wanted=np.zeros(count, bool),
+        hits=np.ones(count, int),
+        misses=np.zeros(count),
+        trail=np.repeat(first[:, None], TRAIL, axis=1),
+        scatter=np.zeros((count, 3)),
+        lengths=plots.down_ranges,
+        sizes=signature.sizes(plots),
+    )
+
+
+def empty(settings: TrackingSettings) -> Picture:
+    return Picture(start(np.empty(0, int), Plots.at(0.0, [], (0, 0)), np.empty(0), settings))
+
+
+class Step:
+    """The work of one scan. It changes nothing that it is given, so it can be done again."""
+
+    def __init__(self, picture: Picture, scan: Scan, settings: TrackingSettings) -> None:
+        self._picture, self._scan, self._settings = picture, scan, settings
+        self._bank = BANKS[settings.models]
+        self._plot_sight = scan.plots.positions - scan.plots.origins
+        self._sizes = signature.sizes(scan.plots)
+        self._tracks, self._antennas, self._nearest = self._predicted()
+        self._motion = self._tracks.motion()
+        self._sight = self._motion[:, :2] - self._antennas
+        self._variances = noise.nominal(length(self._sight), self._tracks.lengths, settings)
+        self._factors = np.ones_like(self._variances)
+        if settings.adapt_noise:
+            self._factors = noise.factors(self._tracks.scatter, picture.scatter)
+        self._forecast = imm.Forecast.of(
+            self._tracks.states,
+            self._motion[:, :2],
+            self._antennas,
+            self._variances * self._factors,
+        )
+
+    def outcome(self, first_key: int, verdicts: Verdicts) -> Outcome:
+        """Tracks that start on this scan's plots are keyed from `first_key` on."""
+        tracks, plots, settings = self._tracks, self._scan.plots, self._settings
+        ranges = length(self._plot_sight)
+        false = self._picture.strays.density(plots.positions, ranges)
+        suspicion = self._suspicion()
+        partners = visibility.unresolved(self._scan, self._sight, tracks.lengths, tracks.confirmed)
+        view = self._view(partners)
+        fading = np.where(
+            (tracks.hits >= MATURE) & tracks.confirmed & (tracks.misses > 0), FADED, 1.0
+        )
+        detection = settings.detection * view * fading
+
+        pairs = self._gated()
+        rows, columns = pairs.rows, pairs.columns
+        expected = tracks.existence * detection
+        odds = (expected / (1 - expected))[rows] * self._evidence(pairs, false, suspicion)
+        odds = _judged(odds, tracks.keys[rows], columns, verdicts)
+        by_permanents = settings.association == "permanent"
+        weigh = association.by_permanents if by_permanents else association.by_propagation
+        joint = weigh(rows, columns, odds)
+        detected = np.minimum(np.bincount(rows, joint, len(expected)), 1.0)
+        if_missed = (tracks.existence - expected) / (1 - expected)
+        unseen = (1 - detected) * if_missed
+        chosen = association.choose(rows, columns, joint - unseen[rows])
+
+        hit = np.zeros(len(expected), bool)
+        hit[rows[chosen]] = True
+        shared = (partners >= 0) & ~hit[partners]
+        updated, scatter = self._corrected(Pairs._make(part[chosen] for part in pairs), shared)
+        existence = np.where(hit, detected + unseen, if_missed)
+        sure = (existence >= settings.confirm) & (updated.hits >= LEAST_HITS)
+        updated = updated._replace(
+            existence=existence,
+            confirmed=tracks.confirmed | sure,
+            misses=np.where(hit, 0.0, tracks.misses + view),
+        )
+        alive = existence > np.where(updated.confirmed, LOST_EXISTENCE, LEAST_EXISTENCE)
+        alive &= self._scan.time - updated.seen < settings.coast
+
+        free = np.setdiff1d(np.arange(len(plots)), columns[chosen], assume_unique=True)
+        births = clutter.birth_density(ranges[free]) * SUSPECT_BIRTH ** suspicion[free]
+        belief = np.maximum(births / (births + false[free]), 2 * LEAST_EXISTENCE)
+        born = start(first_key + free, plots[free], belief, settings)
+        strays = self._picture.strays.after(plots.positions[free])
+        picture = Picture(updated.only(alive).joined(born), strays, scatter, self._scan.reach)
+        chances = joint / (detected + unseen + 1e-12)[rows]
+        ended = updated.only(~alive & updated.confirmed)
+        return Outcome(picture, ended, tracks, pairs, chances, chosen)
+
+    def _predicted(self) -> tuple[Tracks, Floats, Ints]:
+        """Each track when the beam crossed its nearest plot; the antenna then; its near plots."""
+        tracks, scan, plots = self._picture.tracks, self._scan, self._scan.plots
+        count = len(tracks.keys)
+        places = tracks.places(scan.time)
+        times, antennas = np.full(count, scan.time), np.zeros((count, 2)) + scan.origin
+        nearest = np.empty((count, 0), int)
+        if len(plots):
+            ranks = list(range(1, min(CANDIDATES, len(plots)) + 1))
+            nearest = KDTree(plots.positions).query(places, ranks)[1]
+            times, antennas = plots.times[nearest[:, 0]], plots.origins[nearest[:, 0]]
+        times = np.maximum(times, tracks.times)
+        wander = math.radians(self._settings.compass_wander) ** 2 / 60
+        states, weights = imm.predict(
+            self._bank,
+            tracks.states,
+            tracks.weights,
+            times - tracks.times,
+            places - antennas,
+            wander,
+        )
+        rescaled = scan.reach != self._picture.reach  # an echo's size depends on the range scale
+        tracks = tracks._replace(
+            times=times,
+            means=states.mean,
+            covariances=states.covariance,
+            weights=weights,
+            existence=tracks.existence
+            * (1 - np.where(tracks.hits >= MATURE, MATURE_DEATH, YOUNG_DEATH)),
+            sizes=np.full(count, np.nan) if rescaled else tracks.sizes,
+        )
+        return tracks, antennas, nearest
+
+    def _gated(self) -> Pairs:
+        plots, tracks = self._scan.plots, self._tracks
+        spread = tracks.covariances[..., 0, 0] + tracks.covariances[..., 1, 1]
+        spread += ((tracks.means[..., :2] - self._motion[:, None, :2]) ** 2).sum(axis=2)
+        spread = spread.max(axis=1) + (self._variances * self._factors).sum(axis=1)
+        lags = tracks.times[:, None] - plots.times[self._nearest]
+        positions = plots.positions[self._nearest] + self._motion[:, None, 2:] * lags[..., None]
+        near = length(positions - self._motion[:, None, :2]) ** 2 < GATE * spread[:, None]
+        rows, columns, positions = np.nonzero(near)[0], self._nearest[near], positions[near]
+        densities, distances = self._forecast.densities(rows, positions)
+        inside = (distances < GATE).any(axis=1)
+        return Pairs(rows[inside], columns[inside], positions[inside], densities[inside])
+
+    def _suspicion(self) -> Floats:
+        """From 0 to 1, how much each plot looks like a ghost or a fragment of a known target."""
+        tracks, settings = self._tracks, self._settings
+        belief = np.where(tracks.confirmed, 1.0, tracks.existence)
+        ghosts = clutter.ghostliness(self._plot_sight, self._sight, belief, settings)
+        radii = settings.split_distance + np.fmax(tracks.lengths[tracks.confirmed], 0.0) / 2
+        known = self._motion[tracks.confirmed, :2]
+        return np.maximum(ghosts, clutter.nearness(self._scan.plots.positions, known, radii))
+
+    def _view(self, partners: Ints) -> Floats:
+        """The share of the usual chance of a plot that each track has in this scan."""
+        tracks, scan = self._tracks, self._scan
+        hidden = visibility.shadowed(scan, self._sight, tracks.lengths, tracks.confirmed)
+        view = np.where(hidden, visibility.SHADOWED, 1.0)
+        view[partners >= 0] = visibility.MERGED
+        return np.where(visibility.in_sweep(scan, self._sight), view, 0.02)
+
+    def _evidence(self, pairs: Pairs, false: Floats, suspicion: Floats) -> Floats:
+        """g / c for each pair.
+
+        A ghost moves much as a boat does, so where one is likely a plot is weak evidence however
+        well it fits. A real boat there is still confirmed, by being seen scan after scan.
+        """
+        tracks, rows, columns = self._tracks, pairs.rows, pairs.columns
+        ratio = (pairs.densities * tracks.weights[rows]).sum(axis=1) / false[columns]
+        ratio *= signature.size_odds(tracks.sizes[rows], self._sizes[columns])
+        opening = (self._motion[:, 2:] * self._sight).sum(axis=1) / (length(self._sight) + 1e-9)
+        ratio *= signature.doppler_odds(signature.closing(self._scan.plots)[columns], opening[rows])
+        doubt = suspicion[columns] * ~(tracks.confirmed | tracks.wanted)[rows]
+        return np.asarray(ratio / (1 + ratio * doubt**2 / SUSPECT_ODDS))
+
+    def _corrected(self, taken: Pairs, shared: Bools) -> tuple[Tracks, Floats]:
+        """The tracks after their plots, and the radar's pooled scatter."""
+        tracks = Tracks._make(column.copy() for column in self._tracks)
+        rows, plots = taken.rows, self._scan.plots[taken.columns]
+        blur = np.where(shared[rows], MERGED_BLUR, 1.0)
+        states = self._forecast.corrected(tracks.states, rows, taken.positions, blur)
+        tracks.means[rows], tracks.covariances[rows] = states
+        weights = tracks.weights[rows] * taken.densities ** (1 / blur[:, None]) + 1e-300
+        tracks.weights[rows] = weights / weights.sum(axis=1, keepdims=True)
+        tracks.hits[rows] += 1
+        newest = np.column_stack([plots.times, plots.positions])[:, None]
+        tracks.trail[rows] = np.concatenate([tracks.trail[rows, 1:], newest], axis=1)
+        tracks.lengths[rows] = signature.smoothed(tracks.lengths[rows], plots.down_ranges)
+        tracks.sizes[rows] = signature.smoothed(tracks.sizes[rows], self._sizes[taken.columns])
+        samples = noise.samples(
+            tracks.trail[rows], self._sight[rows], self._variances[rows], self._factors[rows]
+        )
+        tracks.scatter[rows] = noise.accumulate(tracks.scatter[rows], samples, noise.TRACK_MEMORY)
+        pooled = samples[tracks.confirmed[rows]].sum(axis=0)
+        return tracks, noise.accumulate(self._picture.scatter, pooled, noise.RADAR_MEMORY)
+
+
+def _judged(odds: Floats, keys: Ints, columns: Ints, verdicts: Verdicts) -> Floats:
+    """The odds, made to agree with the operator."""
+    certain = 1e9
+    for (key, plot), true in verdicts.items():
+        own = keys == key
+        if plot == MISSED:
+            odds = np.where(own, 0.0 if true else odds * certain, odds)
+        elif true:
+            odds = np.where(own & (columns == plot), certain, odds * ~(own | (columns == plot)))
+        else:
+            odds = odds * ~(own & (columns == plot))
+    return odds

@@ -1,0 +1,52 @@
+"""All tracks as one table of parallel arrays, so that a scan costs a few array operations."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.filters import Gaussian
+from core.geometry import Bools, Floats, Ints
+
+TRAIL = 4  # plots remembered, which is what a third difference takes
+
+
+class Tracks(NamedTuple):
+    """n tracks. A table is never changed once a scan has made it, so an old one can be kept."""
+
+    keys: Ints  # (n,) the serial number of the plot that started each
+    times: Floats  # (n,) of the states
+    means: Floats  # (n, models, 6)
+    covariances: Floats  # (n, models, 6, 6)
+    weights: Floats  # (n, models)
+    existence: Floats  # (n,)
+    confirmed: Bools  # (n,)
+    wanted: Bools  # (n,) acquired by hand
+    hits: Ints  # (n,)
+    misses: Floats  # (n,) chances to be seen that have passed since the last hit
+    trail: Floats  # (n, TRAIL, 3) time, x and y of the latest plots, the newest last
+    scatter: Floats  # (n, 3) summed noise samples along and across the sight line, and their count
+    lengths: Floats  # (n,) m; NaN until a plot has an extent
+    sizes: Floats  # (n,) see `signature.sizes`; NaN likewise
+
+    @property
+    def states(self) -> Gaussian:
+        return Gaussian(self.means, self.covariances)
+
+    @property
+    def seen(self) -> Floats:
+        """When each last had a plot."""
+        return self.trail[:, -1, 0]
+
+    def motion(self) -> Floats:
+        """The mean of (x, y, vx, vy) over the models, shape (n, 4)."""
+        return np.asarray((self.weights[:, None] @ self.means[..., :4])[:, 0])
+
+    def places(self, time: float) -> Floats:
+        motion = self.motion()
+        return np.asarray(motion[:, :2] + motion[:, 2:] * (time - self.times)[:, None])
+
+    def only(self, chosen: Bools | Ints) -> "Tracks":
+        return Tracks._make(column[chosen] for column in self)
+
+    def joined(self, other: "Tracks") -> "Tracks":
+        return Tracks._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
