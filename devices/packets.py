@@ -1,14 +1,17 @@
 """Packets, and the sources that yield them. Live, replayed and simulated runs differ only here."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Protocol
+
+import msgspec
 
 from core.messages import Command, Message, Outbound
 from core.settings import Settings
 
 Workspace = Literal["bridge", "lab"]
 Mode = Literal["live", "replay", "simulation"]
+CLOCK_STEP = 2.0  # s; a longer step back in time is a clock that was set, not a late packet
 
 
 class Packet(NamedTuple):
@@ -21,6 +24,31 @@ class Packet(NamedTuple):
     @property
     def protocol(self) -> str:
         return self.source.partition("/")[0]
+
+
+def json_packet(time: float, source: str, content: object) -> Packet:
+    return Packet(time, source, msgspec.json.encode(content))
+
+
+def command_packet(time: float, command: Command) -> Packet:
+    return json_packet(time, "command", command)
+
+
+def notice_packet(time: float, text: str) -> Packet:
+    """A remark to the operator, which is recorded like any other packet."""
+    return Packet(time, "notice", text.encode(errors="replace"))
+
+
+def steady(packets: Iterable[Packet]) -> Iterator[Packet]:
+    """The same packets on a clock that never runs backwards."""
+    shift, latest = 0.0, -float("inf")
+    for packet in packets:
+        if packet.time + shift < latest - CLOCK_STEP:
+            step = latest - packet.time - shift
+            yield notice_packet(latest, f"The clock was set back by {step:.0f} s; time runs on")
+            shift += step
+        latest = max(latest, packet.time + shift)
+        yield packet if latest == packet.time else packet._replace(time=latest)
 
 
 class Decoder(Protocol):

@@ -41,17 +41,25 @@ def open_binary(path: Path) -> IO[bytes]:
         raise InputError(f"{path}: {error.strerror or error}") from None
 
 
-def read_start(path: Path, size: int) -> bytes:
-    """Up to `size` bytes of content. A gzip file that is cut short gives what it has."""
-    content = bytearray()
+def read_blocks(path: Path) -> Iterator[bytes]:
+    """The content, piece by piece. A gzip file that is cut short gives what it has."""
     with open_binary(path) as file:
         try:
-            while len(content) < size and (block := cast(io.BufferedIOBase, file).read1(1 << 16)):
-                content += block
+            while block := cast(io.BufferedIOBase, file).read1(1 << 16):
+                yield block
         except EOFError:
-            pass
+            return
         except (OSError, zlib.error) as error:
-            raise InputError(f"{path}: damaged after {len(content)} bytes: {error}") from None
+            raise InputError(f"{path}: damaged: {error}") from None
+
+
+def read_start(path: Path, size: int) -> bytes:
+    """Up to `size` bytes of content."""
+    content = bytearray()
+    for block in read_blocks(path):
+        content += block
+        if len(content) >= size:
+            break
     return bytes(content[:size])
 
 

@@ -23,6 +23,13 @@ class Notice(Message, frozen=True):
     text: str
 
 
+class Fault(Message, frozen=True):
+    """Something outside the station has failed, such as the disk. No text means that it is over."""
+
+    subject: str
+    text: str = ""
+
+
 class Command(msgspec.Struct, frozen=True, tag=True):
     """Something that the operator did. It acts at the station's present time.
 

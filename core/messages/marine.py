@@ -23,6 +23,11 @@ class Heading(Message, frozen=True):
     source: str
     angle: float
     magnetic: bool = False
+    relayed: bool = False  # repeated by an instrument that is no compass, such as the log
+
+
+class RateOfTurn(Message, frozen=True):
+    rate: float
 
 
 class Variation(Message, frozen=True):
@@ -64,6 +69,17 @@ class PlotList(Message, frozen=True):
 
     positions: Floats  # (n, 2)
     own: Point
+
+
+class EchoList(Message, frozen=True):
+    """One scan of a radar that extracts its own plots, as n ranges and angles from the bow."""
+
+    times: Floats
+    ranges: Floats
+    angles: Floats
+    down_ranges: Floats
+    reach: float
+    beam_width: float
 
 
 class Steer(Outbound, frozen=True):

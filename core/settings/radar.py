@@ -28,3 +28,6 @@ class RadarSettings(Section, frozen=True):
     shore_margin: Annotated[
         float, about("Plots this near the charted shore count as land", "m", 0, 1000)
     ] = 10.0
+    stream: Annotated[
+        str, about("Part of the address of the spoke stream to use, if there are several")
+    ] = ""

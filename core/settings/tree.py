@@ -10,6 +10,7 @@ import msgspec
 from core.errors import InputError
 from core.settings.localisation import LocalisationSettings
 from core.settings.mapping import MappingSettings
+from core.settings.navigation import NavigationSettings
 from core.settings.obstacles import ObstacleSettings
 from core.settings.odour import OdourSettings
 from core.settings.planning import PlanningSettings
@@ -25,6 +26,7 @@ from core.settings.world import WorldSettings
 class Settings(Section, frozen=True):
     vessel: VesselSettings = VesselSettings()
     radar: RadarSettings = RadarSettings()
+    navigation: NavigationSettings = NavigationSettings()
     tracking: TrackingSettings = TrackingSettings()
     planning: PlanningSettings = PlanningSettings()
     robot: RobotSettings = RobotSettings()

@@ -8,8 +8,8 @@ import msgspec
 from core.alerts import Acknowledge, Alert, AlertBoard, Silence
 from core.decisions import Decisions, DecisionView
 from core.hypotheses import HypothesisTree
-from core.messages import Command, Mark, Message, Notice, Output
-from core.messages.base import Configure
+from core.messages import Command, Mark, Message, Notice, Output, Row
+from core.messages.base import Configure, Fault
 from core.settings import Settings
 
 MOST_WARNINGS = 100
@@ -67,6 +67,10 @@ class Station(ABC):
                 self.emit(Mark(self.time, "bookmark", name))
             case Notice(text=text):
                 self.warn(text)
+            case Fault(subject=subject, text=""):
+                self.alerts.clear(f"fault/{subject}")
+            case Fault(subject=subject, text=text):
+                self.alerts.raise_(self.time, f"fault/{subject}", "alarm", text)
             case Configure(values=values):
                 self.settings = self.settings.changed(values)
         self._handle(message)
@@ -85,6 +89,10 @@ class Station(ABC):
     def summary(self) -> dict[str, Any]:
         """Entries for the summary of a run."""
         return {"scans": 0, "spokes": 0, "warnings": list(self.warnings)}
+
+    def tables(self) -> tuple[type[Row], ...]:
+        """The tables that this input gives meaning to, even if they have no row."""
+        return ()
 
     def documents(self) -> dict[str, object]:
         """The final results of a run, by file name."""

@@ -1,0 +1,105 @@
+"""Own ship's position and velocity: a constant-velocity Kalman filter on the best receiver."""
+
+import math
+
+import numpy as np
+
+from core.earth import LocalFrame
+from core.filters import Gaussian, correct, kalman
+from core.geometry import Floats, length, rotate
+from core.messages.marine import Fix, GroundTrack
+from core.navigation.selector import Selector
+from core.settings.navigation import NavigationSettings
+
+ACCELERATION = 0.4  # m/s² per root second, sigma
+VELOCITY_NOISE = 0.15  # m/s, sigma
+UNKNOWN_SPEED = 10.0  # m/s, sigma
+SLEW = 0.3  # m/s at which the step between two receivers is eased out
+SETTLING = 2.0  # s at the start in which a better receiver takes over at once
+SPIKE = 50.0  # m; a step beyond this and the filter's own doubt must be repeated to be believed
+SPIKES_BELIEVED = 3
+EPOCH = 0.9  # s; an equal report within this time is the same one in another sentence
+_POSITION, _VELOCITY = np.eye(2, 4), np.eye(2, 4, 2)
+
+
+class Positioner:
+    def __init__(self) -> None:
+        self.frame: LocalFrame | None = None  # about the first fix
+        self.convergence = 0.0  # to add to a true direction here, to have it in that frame
+        self.selector = Selector()
+        self._state = Gaussian(np.zeros(4), np.eye(4))
+        self._time = 0.0
+        self._first = self._fixed = -math.inf
+        self._offset: Floats = np.zeros(2)
+        self._spikes = 0
+        self._last_fix: Fix | None = None
+        self._last_track: GroundTrack | None = None
+
+    def add_fix(self, fix: Fix, settings: NavigationSettings) -> bool:
+        """Returns whether the fix was used."""
+        choice = self.selector.choose(fix.time, fix.source, 0, settings.position_sources)
+        last = self._last_fix
+        repeated = last and (last.lat, last.lon) == (fix.lat, fix.lon) and self.age(fix.time) < EPOCH
+        if choice == "ignore" or repeated:
+            return False
+        if self.frame is None:
+            self.frame, self._first = LocalFrame(fix.lat, fix.lon), fix.time
+        self._last_fix = fix
+        self.convergence = self.frame.convergence(fix.lat, fix.lon)
+        position = self.frame.to_local(fix.lat, fix.lon)
+        if choice != "same" and fix.time - self._first < SETTLING:
+            self._fixed = -math.inf
+        elif choice != "same":
+            self._offset = self.at(fix.time) - position
+        return self.add_position(fix.time, position, settings)
+
+    def add_position(self, time: float, position: Floats, settings: NavigationSettings) -> bool:
+        noise = settings.position_noise**2
+        if self.age(time) > settings.position_timeout or self._spikes >= SPIKES_BELIEVED:
+            spread = np.diag([noise, noise, UNKNOWN_SPEED**2, UNKNOWN_SPEED**2])
+            self._state = Gaussian(np.append(position, [0.0, 0.0]), spread)
+            self._offset, self._time = np.zeros(2), time
+        else:
+            if gap := float(length(self._offset)):
+                self._offset = self._offset * max(0.0, 1 - SLEW * self.age(time) / gap)
+            self._predict(time)
+            expected = kalman.expect(self._state, _POSITION, noise * np.eye(2))
+            doubt = 5 * math.sqrt(expected.covariance.trace())
+            if length(position + self._offset - expected.mean) > SPIKE + doubt:
+                self._spikes += 1
+                return False
+            self._state = correct(self._state, expected, position + self._offset)
+        self._fixed, self._spikes = time, 0
+        return True
+
+    def add_track(self, track: GroundTrack, settings: NavigationSettings) -> None:
+        last = self._last_track
+        repeated = last and last.velocity == track.velocity and track.time - last.time < EPOCH
+        stale = self.age(track.time) > settings.position_timeout
+        if repeated or stale or track.source != self.selector.current:
+            return
+        self._last_track = track
+        self._predict(track.time)
+        expected = kalman.expect(self._state, _VELOCITY, VELOCITY_NOISE**2 * np.eye(2))
+        self._state = correct(self._state, expected, rotate(track.velocity, self.convergence))
+
+    def age(self, time: float) -> float:
+        """Seconds since the last position; infinite if there never was one."""
+        return time - self._fixed
+
+    @property
+    def velocity(self) -> Floats:
+        return self._state.mean[2:]
+
+    def at(self, times: float | Floats) -> Floats:
+        """Positions (..., 2) at moments near the last fix."""
+        elapsed = np.asarray(times)[..., None] - self._time
+        return np.asarray(self._state.mean[:2] + self.velocity * elapsed)
+
+    def _predict(self, time: float) -> None:
+        step = time - self._time
+        if step > 0:
+            axis = ACCELERATION**2 * np.array([[step**3 / 3, step**2 / 2], [step**2 / 2, step]])
+            transition = np.eye(4) + step * np.eye(4, k=2)
+            self._state = kalman.predict(self._state, transition, np.kron(axis, np.eye(2)))
+            self._time = time

@@ -1,0 +1,63 @@
+"""A sweep to plots: occupancy, connected components, and the centre and extents of each."""
+
+import math
+
+import numpy as np
+
+from core.geometry import Floats, unit
+from core.radar.components import Runs, doppler_balance, find_runs
+from core.radar.occupancy import occupancy
+from core.radar.scan import Plots, Scan
+from core.radar.sweep import ROW_ANGLE, ROWS, Motion, Sweep
+from core.settings.radar import RadarSettings
+
+_COS, _SIN = unit(np.arange(ROWS) * ROW_ANGLE).T.copy()
+
+
+def extract(sweep: Sweep, motion: Motion, settings: RadarSettings) -> Scan:
+    """Each plot has the time at which the beam crossed it, and the antenna's place at that time."""
+    beam_width = math.radians(settings.beam_width) or sweep.beam_width
+    reach = sweep.reach * settings.range_scale
+    occupied = occupancy(sweep, beam_width, settings.lit_probability)
+    cell = reach / occupied.shape[1]
+    occupied[:, : round(settings.least_range / cell)] = False
+    runs = find_runs(occupied)
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(runs.labels, values, runs.count)
+
+    sizes = (runs.ends - runs.starts).astype(float)
+    cells = total(sizes)
+    ranges = cell * total(sizes * (runs.starts + runs.ends)) / (2 * cells)
+    angles = np.arctan2(total(sizes * _SIN[runs.rows]), total(sizes * _COS[runs.rows]))
+    times = sweep.times[np.rint(angles / ROW_ANGLE).astype(int) % ROWS]
+    origins = motion.positions(times)
+    doppler = np.full(runs.count, np.nan)
+    if sweep.doppler:
+        doppler = total(doppler_balance(runs, sweep.spokes, sweep.rows).astype(float)) / cells
+    plots = Plots(
+        times=times,
+        positions=origins + ranges[:, None] * unit(angles),
+        origins=origins,
+        areas=cells * cell * ranges * ROW_ANGLE,
+        down_ranges=cell * _depths(runs),
+        cross_ranges=ranges * ROW_ANGLE * _widths(runs),
+        doppler=doppler,
+    )
+    origin = motion.positions(np.array([sweep.time]))[0]
+    large = cells >= settings.least_cells
+    return Scan(sweep.time, origin, plots[large], reach, beam_width, occupied, sweep.swept)
+
+
+def _depths(runs: Runs) -> Floats:
+    """Cells from the nearest to the furthest of each component."""
+    nearest, furthest = np.full(runs.count, np.iinfo(np.int64).max), np.zeros(runs.count, np.int64)
+    np.minimum.at(nearest, runs.labels, runs.starts)
+    np.maximum.at(furthest, runs.labels, runs.ends)
+    return (furthest - nearest).astype(float)
+
+
+def _widths(runs: Runs) -> Floats:
+    """Rows from the first to the last of each component: being connected, it misses none."""
+    pairs = np.sort(runs.labels * ROWS + runs.rows)
+    return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] // ROWS, minlength=runs.count) * 1.0

@@ -1,0 +1,5 @@
+"""Sessions: MCAP files that hold all that is needed to see a run again."""
+
+from devices.sessions.reader import Session
+
+__all__ = ["Session"]
