@@ -76,12 +76,16 @@ class Decisions:
     def accept(self, time: float, number: int) -> bool:
         suggestion = self.find(time, number)
         if suggestion is None:
-            self._mark(time, "Not accepted: that suggestion was out of date")
+            self.refuse(time)
             return False
         self.accepted = suggestion
         self.offer(time, ())
         self._mark(time, f"Accepted: {suggestion.advice}")
         return True
+
+    def refuse(self, time: float) -> None:
+        """Record that the operator tried to accept a stale suggestion."""
+        self._mark(time, "Not accepted: that suggestion was out of date")
 
     def reject(self, time: float) -> None:
         if self.offered:

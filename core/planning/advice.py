@@ -1,0 +1,113 @@
+"""Suggestions and alerts in a skipper's words."""
+
+import math
+
+from core.geometry import KNOT, NAUTICAL_MILE, direction, wrap
+from core.planning.encounters import RULES, Encounter, Role
+from core.planning.lattice import shape
+from core.planning.planner import Plan, slows
+from core.planning.scale import Scale
+from core.planning.traffic import Passing
+
+DUTIES: dict[Role, str] = {
+    "head-on": "head-on, turn to starboard",
+    "give-way": "crossing, give way",
+    "overtaking": "overtaking her, keep clear",
+    "stand-on": "crossing, stand on",
+    "overtaken": "overtaking us, stand on",
+}
+
+
+def distance_text(metres: float) -> str:
+    if metres >= NAUTICAL_MILE / 2:
+        return f"{metres / NAUTICAL_MILE:.2f} NM"
+    return f"{round(metres, -1 if metres >= 100 else 0):.0f} m"
+
+
+def duration_text(seconds: float) -> str:
+    return f"{seconds / 60:.0f} min" if seconds >= 120 else f"{max(seconds, 0):.0f} s"
+
+
+def name_of(encounter: Encounter) -> str:
+    target = encounter.target
+    return f"target {target.id}" + (f" ({target.name})" if target.name else "")
+
+
+def danger_text(passing: Passing, now: float) -> str:
+    encounter = passing.encounter
+    duty = f"; {DUTIES[encounter.role]}" if encounter.role else ""
+    when = duration_text(passing.time - now)
+    distance = distance_text(passing.distance)
+    return f"Risk of collision with {name_of(encounter)}: CPA {distance} in {when}{duty}"
+
+
+def unsafe_text(passing: Passing, now: float) -> str:
+    name, distance = name_of(passing.encounter), distance_text(passing.distance)
+    when = duration_text(passing.time - now)
+    return f"The accepted path is unsafe: {name} passes at {distance} in {when}"
+
+
+def advise(plan: Plan, threat: Passing | None, scale: Scale, rules: bool) -> str:
+    """What to do and why. `threat` is how the most pressing target would pass otherwise."""
+    action = _action(plan, scale)
+    if threat is None:
+        text = f"{action}, keep off the shore"
+    else:
+        passing = next(each for each in plan.passings if each.encounter is threat.encounter)
+        role = threat.encounter.role
+        rule = f", rule {RULES[role]}" if role and rules and passing.lawful else ""
+        change = f"CPA {distance_text(threat.distance)} becomes {distance_text(passing.distance)}"
+        text = f"{action}, {_manner(passing)}{rule}; {change}"
+    if plan.margin < 1:
+        return f"No safe path. Least bad: {text[0].lower()}{text[1:]}{_shortfall(plan, threat)}"
+    broken = [each.encounter for each in plan.passings if not each.lawful]
+    if rules and broken and broken[0].role:
+        return f"{text}. Departs from rule {RULES[broken[0].role]} for {name_of(broken[0])}"
+    return text
+
+
+def _action(plan: Plan, scale: Scale) -> str:
+    """The first thing to be done, which is now unless it says otherwise."""
+    delay = 0.0
+    for order in plan.orders:
+        parts = []
+        if order.turn:
+            legs = plan.waypoints[1:3] - plan.waypoints[:2]
+            turn = math.degrees(wrap(float(direction(legs[1]) - direction(legs[0]))))
+            side = "port" if turn > 0 else "starboard"
+            parts.append(f"turn {max(5 * round(abs(turn) / 5), 5)}° to {side}")
+        if slows(order):
+            parts.append(f"slow to {order.after / KNOT:.1f} kn" if order.after else "stop")
+        if parts:
+            text = " and ".join(parts)
+            return f"In {duration_text(delay)} {text}" if delay else text[0].upper() + text[1:]
+        delay += shape(order, scale).duration
+    first = plan.orders[0]
+    faster = first.after > first.before + scale.speed / 4
+    return (
+        f"Hold course and make {first.after / KNOT:.1f} kn" if faster else "Hold course and speed"
+    )
+
+
+def _manner(passing: Passing) -> str:
+    encounter = passing.encounter
+    name = name_of(encounter)
+    if encounter.hidden:
+        return f"keep clear of where {name} may be"
+    if encounter.role == "head-on":
+        side = "port" if passing.to_port else "starboard"
+        return f"pass {name} {side} to {side}"
+    if encounter.role in ("give-way", "stand-on") and not math.isnan(passing.crossing):
+        return f"pass {'ahead' if passing.crossing > 0 else 'astern'} of {name}"
+    if encounter.role == "overtaken":
+        return f"let {name} pass"
+    return f"leave {name} to {'port' if passing.to_port else 'starboard'}"
+
+
+def _shortfall(plan: Plan, threat: Passing | None) -> str:
+    worst = min(plan.passings, key=lambda each: each.margin, default=None)
+    if worst is None or worst.margin > plan.margin:
+        return "; close to the shore"
+    if threat is not None and worst.encounter is threat.encounter:
+        return ""
+    return f"; {name_of(worst.encounter)} passes at {distance_text(worst.distance)}"

@@ -1,0 +1,138 @@
+"""Who must keep out of whose way (COLREG rules 13 to 17), held until the encounter is past."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+
+from core.geometry import Floats, Pose, direction, length, unit, wrap
+from core.planning.scale import SHIP_PASSING, STEERAGE_WAY, Scale
+from core.vessels import OwnShip, Target, closest_approach
+
+Role = Literal["head-on", "give-way", "overtaking", "stand-on", "overtaken"]
+RULES: dict[Role, int] = {
+    "overtaking": 13,
+    "head-on": 14,
+    "give-way": 15,
+    "stand-on": 17,
+    "overtaken": 17,
+}
+ABAFT = math.radians(112.5)  # where the sidelights end
+AHEAD = math.radians(12)  # wider than the usual 6°, for rule 14(c): in doubt, it is head-on
+DOUBT = math.radians(6)  # by which the give-way sector is widened, for the same reason
+
+RISK_PASSINGS = 1.5  # the rules apply if she would pass within this many passing distances
+RISK_BEARING = 0.1  # or within this share of her range: her bearing hardly changes (rule 7)
+RISK_WARNINGS = 3.0  # and within this many warning times
+SETTLING = 1.0  # beats for which a new track's role may still be corrected
+CLEARING = 0.5  # beats for which she must draw away before the encounter is past
+SMOOTHING = 0.15  # beats over which a target's motion is averaged
+LENGTHS = 1.5  # of her own length that a large target is given at least
+INSIDE = 0.75  # a target first seen close by is to be kept beyond this share of that range
+MOORED_LENGTHS = 1.0  # shore clearances kept from a moored boat in harbour
+
+
+class Encounter(msgspec.Struct, frozen=True):
+    """A target as the planner sees it."""
+
+    target: Target  # with its motion steadied
+    limit: float  # m, the least passing distance for this one
+    first_seen: float
+    first_range: float
+    role: Role | None = None
+    line: Pose | None = None  # own place and course when the role was given
+    risky_at: float = -math.inf  # when there last was a risk of collision
+    quiet: bool = False  # avoided, but no cause for an alert
+    hidden: bool = False  # not a track, but a place where a lost target may be
+
+    @property
+    def stands_on(self) -> bool:
+        return self.role in ("stand-on", "overtaken")
+
+
+def classify(offset: Floats, own_course: float, her_course: float) -> Role:
+    """Own ship's part in meeting a vessel that lies at `offset`."""
+    bearing = wrap(float(direction(offset)) - own_course)  # to port is positive
+    aspect = wrap(float(direction(-offset)) - her_course)
+    if abs(bearing) <= AHEAD and abs(aspect) <= AHEAD:
+        return "head-on"
+    if -ABAFT - DOUBT < bearing < 0 < aspect < ABAFT + DOUBT:
+        return "give-way"
+    if abs(aspect) > ABAFT:
+        return "overtaking"
+    if abs(bearing) > ABAFT:
+        return "overtaken"
+    # What is left crosses from port, or shows the same side as she is seen on: then the sum of the
+    # two courses decides who has the other to starboard.
+    return "stand-on" if wrap(her_course - own_course) < 0 else "give-way"
+
+
+class Lookout:
+    """Remembers each target from scan to scan."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, Encounter] = {}
+
+    def update(
+        self, own: OwnShip, course: float, targets: Sequence[Target], scale: Scale, harbour: bool
+    ) -> list[Encounter]:
+        """Roles go by `course`, the intended one, so that an evasive turn does not change them."""
+        intended = replace(own, velocity=scale.speed * unit(course), heading=course)
+        known = {}
+        for target in targets:
+            old = self._known.get(target.id)
+            if old is None or old.target.time > target.time:
+                old = sighted(own, target, scale)
+            target = _steadied(old.target, target, scale)
+            quiet = harbour and (target.stationary or target.speed < STEERAGE_WAY)
+            limit = MOORED_LENGTHS * scale.shore if quiet else _limit(target, scale)
+            limit = min(limit, max(INSIDE * old.first_range, scale.shore))
+            new = replace(old, target=target, limit=limit, quiet=quiet)
+            known[target.id] = _judged(new, own, intended, scale)
+        self._known = known
+        return list(known.values())
+
+
+def sighted(own: OwnShip, target: Target, scale: Scale, hidden: bool = False) -> Encounter:
+    distance = float(length(target.position - own.position))
+    return Encounter(target, _limit(target, scale), own.time, distance, hidden=hidden)
+
+
+def _limit(target: Target, scale: Scale) -> float:
+    return max(scale.passing, min(LENGTHS * target.length, SHIP_PASSING))
+
+
+def _steadied(old: Target, new: Target, scale: Scale) -> Target:
+    """Prediction over many minutes would magnify the tracker's scan-to-scan noise."""
+    if new.stationary:
+        return replace(new, velocity=np.zeros(2), turn_rate=0.0)
+    kept = math.exp((old.time - new.time) / (SMOOTHING * scale.beat))
+    return replace(
+        new,
+        velocity=kept * old.velocity + (1 - kept) * new.velocity,
+        turn_rate=kept * old.turn_rate + (1 - kept) * new.turn_rate,
+    )
+
+
+def _judged(encounter: Encounter, own: OwnShip, intended: OwnShip, scale: Scale) -> Encounter:
+    target = encounter.target
+    offset = target.position - own.position
+    distance = math.hypot(*offset)
+    near = max(RISK_PASSINGS * encounter.limit, RISK_BEARING * distance)
+    approaches = closest_approach(intended, target), closest_approach(own, target)
+    risk = any(cpa < near and 0 < tcpa < RISK_WARNINGS * scale.warning for cpa, tcpa in approaches)
+    settling = own.time - encounter.first_seen < SETTLING * scale.beat
+    if target.speed < STEERAGE_WAY and (settling or target.stationary):
+        return replace(encounter, role=None, line=None)
+    if risk and target.speed >= STEERAGE_WAY and (encounter.role is None or settling):
+        role = classify(offset, intended.heading, target.course)
+        line = encounter.line or Pose(own.position[0], own.position[1], intended.heading)
+        return replace(encounter, role=role, line=line, risky_at=own.time)
+    if distance < encounter.limit or any(tcpa > 0 for _, tcpa in approaches):
+        return replace(encounter, risky_at=own.time)
+    if own.time - encounter.risky_at > CLEARING * scale.beat:
+        return replace(encounter, role=None, line=None)
+    return encounter

@@ -1,0 +1,182 @@
+"""One replan: the best evasive path, and the alternatives that really differ from it."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from core.geometry import Floats, direction, length, unit, wrap
+from core.paths import Path
+from core.planning.costs import CostMap, Situation, cost_map
+from core.planning.curves import join, run_for
+from core.planning.lattice import SPACING, START, WAIT, Lattice, Order, corners, timed
+from core.planning.search import Trail, flood, free_moves, search
+from core.planning.traffic import Passing
+
+GOAL_RADIUS = 0.6  # spans
+ESCAPE = 6.0  # spans to be sailed, in any direction, when the track ahead ends on land
+COARSENESS = 3  # cells a side within which nodes are rivals
+# Each try weighs the distance to go more, which finds a worse path sooner. (weight, most nodes)
+TRIES = ((1.25, 25_000), (2.5, 15_000), (10.0, 15_000), (100.0, 30_000))
+ALTERNATIVE_TRIES = ((1.6, 6_000),)
+TIMID_COST = 1.0  # spans; rule 8: of opening with nothing, or with a turn too small to be seen
+FICKLE_COST = 0.6  # spans; of opening otherwise than the last suggestion did
+CONCERN = 3.0  # limits within which a target counts as passed on one side or the other
+
+
+class Plan(NamedTuple):
+    path: Path
+    waypoints: Floats  # (n, 2)
+    orders: tuple[Order, ...]
+    passings: tuple[Passing, ...]
+    shore_margin: float
+
+    @property
+    def margin(self) -> float:
+        """Under 1 the path is unsafe. The shore counts only if it is too near."""
+        shore = self.shore_margin if self.shore_margin < 1 else math.inf
+        return min([shore, *(passing.margin for passing in self.passings)])
+
+    @property
+    def lawful(self) -> bool:
+        return all(passing.lawful for passing in self.passings)
+
+    @property
+    def merit(self) -> tuple[bool, float, bool]:
+        """Greater is better: afloat, then safe or the least bad, then within the rules."""
+        return self.shore_margin > 0, min(self.margin, 1.0), self.lawful
+
+    @property
+    def sides(self) -> dict[int, Passing]:
+        """By target id, the passings close enough to have a side."""
+        return {
+            passing.encounter.target.id: passing
+            for passing in self.passings
+            if passing.distance < CONCERN * passing.encounter.limit
+            and self.path.times[0] < passing.time < self.path.times[-1] - 1e-3
+            and not passing.encounter.hidden
+        }
+
+
+def plan(situation: Situation, habit: Order | None = None) -> list[Plan]:
+    """The best plan first; none if land bars every way. `habit` opened the last suggestion."""
+    searcher = _Searcher(situation)
+    best = searcher.find(lambda order: searcher.reluctance(order, habit), TRIES)
+    if best is None:
+        return []
+    plans = [best]
+    for kind in ("starboard", "slow", "port"):
+        if kind != _kind(best.orders[0]) and (other := searcher.alternative(kind)):
+            plans.append(other)
+    plans.sort(key=lambda each: each.merit, reverse=True)
+    distinct = plans[:1]
+    for other in plans[1:]:
+        worthy = other.merit >= plans[0].merit
+        if worthy and all(_differ(other, each) for each in distinct):
+            distinct.append(other)
+    return distinct
+
+
+def slows(order: Order) -> bool:
+    return order.after < 0.75 * order.before
+
+
+def _kind(order: Order) -> str:
+    if order.turn:
+        return "port" if order.turn > 0 else "starboard"
+    return "slow" if slows(order) else "hold"
+
+
+def _differ(one: Plan, other: Plan) -> bool:
+    """Whether they pass some target on different sides, or only one of them slows down."""
+    mine, theirs = one.sides, other.sides
+    if any(mine[key].to_port != theirs[key].to_port for key in mine.keys() & theirs.keys()):
+        return True
+    return slows(one.orders[0]) != slows(other.orders[0])
+
+
+class _Searcher:
+    """What the searches of one replan share."""
+
+    def __init__(self, situation: Situation) -> None:
+        self.situation, self.scale = situation, situation.scale
+        self.map: CostMap = cost_map(situation)
+        frame, costs = self.map
+        course = situation.course - frame.heading
+        self.lattice = Lattice.of(self.scale, situation.own.speed, course, situation.rules)
+        ashore = costs._replace(timed=None)
+        goal = frame.to_body(situation.track.line[-1])
+        remaining = flood(ashore, free_moves(costs.grid.cell, self.scale.speed), goal)
+        self.rejoins = bool(
+            length(goal) > 2 * GOAL_RADIUS * self.scale.span
+            and np.isfinite(remaining[costs.grid.locate((0.0, 0.0))])
+            and not situation.track.blocked
+        )
+        if self.rejoins:
+            near = length(costs.grid.centres() - goal) < GOAL_RADIUS * self.scale.span
+            self.remaining = np.where(near, 0.0, remaining)
+        else:
+            self.remaining = np.maximum(ESCAPE * self.scale.span - length(costs.grid.centres()), 0)
+
+    def reluctance(self, order: Order, habit: Order | None = None) -> float:
+        cost = TIMID_COST * (abs(order.turn) < 2 and not slows(order) and self.situation.fresh)
+        if habit is not None and (order.turn, slows(order)) != (habit.turn, slows(habit)):
+            cost += FICKLE_COST
+        return cost * self.scale.span
+
+    def alternative(self, kind: str) -> Plan | None:
+        def bias(order: Order) -> float:
+            pure = _kind(order) == kind and not (order.turn and slows(order))
+            return self.reluctance(order) if pure else math.inf
+
+        return self.find(bias, ALTERNATIVE_TRIES)
+
+    def find(
+        self, bias: Callable[[Order], float], tries: Sequence[tuple[float, int]]
+    ) -> Plan | None:
+        moves = self.lattice.biased([bias(order) for order in self.lattice.openings])
+        for weight, most_nodes in tries:
+            trail = search(
+                self.map.costs,
+                moves,
+                (0.0, 0.0),
+                weight * self.remaining,
+                mode=START,
+                coarseness=COARSENESS,
+                period=WAIT * self.scale.beat * 0.999,
+                most_nodes=most_nodes,
+            )
+            if trail.arrived:
+                break
+        if len(trail.moves) == 0 or (not trail.arrived and tries is not TRIES):
+            return None
+        best = None
+        for candidate in self._plans(trail):
+            if best is None or candidate.merit > best.merit:
+                best = candidate
+            if best.margin >= 1 and best.lawful:
+                break
+        return best
+
+    def _plans(self, trail: Trail) -> Iterator[Plan]:
+        """The trail with each way of ending it, the neatest first."""
+        situation, scale = self.situation, self.scale
+        orders = tuple(self.lattice.orders[move] for move in trail.moves)
+        nodes = self.map.frame.to_map(trail.points)
+        start = [nodes[0], *corners(orders, nodes, situation.course, scale)]
+        endings = [[nodes[-1]]]
+        if trail.arrived and self.rejoins and len(start) > 1:
+            goal = situation.track.line[-1]
+            endings.insert(0, [goal])
+            if situation.track.onward is not None:
+                turn = abs(wrap(situation.track.onward - float(direction(goal - start[-1]))))
+                run = run_for(turn, scale.radius) + SPACING * scale.span
+                endings.insert(0, [goal, goal + run * unit(situation.track.onward)])
+        for ending in endings:
+            waypoints = np.array(start + ending)
+            points = join(waypoints, scale.radius, SPACING * scale.span)
+            if points is not None:
+                path = timed(points, orders, situation.own.time, scale)
+                shore = situation.shore.margin(points, scale.shore) if situation.shore else 1.0
+                yield Plan(path, waypoints, orders, tuple(situation.traffic.passings(path)), shore)
