@@ -1,15 +1,19 @@
 """The occupancy map, as a part of the Lab."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from core.geometry import unit
 from core.mapping import Grid, GridBuilder, GridLoaded
-from core.messages import Command, Message
+from core.messages import Command, Message, Tick
 from core.messages.base import Configure
-from core.messages.robot import LaserScan
+from core.messages.robot import LaserScan, PoseFix
 from core.stations.lab.part import Context, Part
+
+FIX_WAIT = 0.5  # s
+MOST_WAITING = 50
 
 
 class ClearMap(Command, frozen=True):
@@ -22,6 +26,8 @@ class MappingPart(Part):
     def __init__(self) -> None:
         self._builder: GridBuilder | None = None
         self._scans = self._mapped = 0
+        self._last_fix = -math.inf
+        self._waiting: list[LaserScan] = []
 
     def grid(self) -> Grid | None:
         return self._builder.grid() if self._builder else None
@@ -31,7 +37,13 @@ class MappingPart(Part):
             case LaserScan():
                 self._scans += 1
                 if lab.settings.mapping.enabled:
-                    self._add(message, lab)
+                    self._waiting.append(message)
+                    self._catch_up(lab)
+            case PoseFix():
+                self._last_fix = max(message.time, self._last_fix)
+                self._catch_up(lab)
+            case Tick():
+                self._catch_up(lab)
             case GridLoaded(grid=grid):
                 self._builder = GridBuilder(grid.resolution, grid)
             case ClearMap():
@@ -44,6 +56,15 @@ class MappingPart(Part):
 
     def documents(self, lab: Context) -> dict[str, object]:
         return {"occupancy.yaml": grid} if (grid := self.grid()) else {}
+
+    def _catch_up(self, lab: Context) -> None:
+        """Where poses come from outside, a scan waits a moment for the first pose after it."""
+        while self._waiting:
+            scan = self._waiting[0]
+            fix_due = self._last_fix < scan.time < self._last_fix + FIX_WAIT
+            if fix_due and lab.time < scan.time + FIX_WAIT and len(self._waiting) < MOST_WAITING:
+                return
+            self._add(self._waiting.pop(0), lab)
 
     def _add(self, scan: LaserScan, lab: Context) -> None:
         """A beam with no return clears nothing: glass and dark cloth return nothing either."""

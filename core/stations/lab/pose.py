@@ -1,19 +1,54 @@
-"""The robot's pose, as a part of the Lab."""
+"""The robot's pose, as a part of the Lab: given from outside, localised, or dead-reckoned."""
 
+import copy
 import math
-from typing import ClassVar
+from collections import deque
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
+import msgspec
 import numpy as np
 
-from core.geometry import Pose
-from core.localisation import PoseEstimate
+from core.alerts import Level
+from core.geometry import Floats, Point, Pose
+from core.hypotheses import HypothesisTree, Judge
+from core.localisation import Localiser, Odometer, PoseEstimate, tree
 from core.localisation.fixes import Fixes
-from core.localisation.odometer import Odometer
-from core.messages import Command, Message, Row, Tick
-from core.messages.robot import Odometry, PoseFix
+from core.localisation.localiser import Observation
+from core.localisation.state import CALIBRATION
+from core.localisation.trail import Trail
+from core.messages import Command, Mark, Message, Row, Tick
+from core.messages.base import Configure
+from core.messages.maps import Room
+from core.messages.robot import Landmarks, LaserScan, Odometry, PoseFix
+from core.settings.localisation import Filter, LocalisationSettings
+from core.stations.base import Health
 from core.stations.lab.part import Context, Part
 
-FIX_COVARIANCE = np.diag([0.01**2, 0.01**2, math.radians(0.5) ** 2])
+FIX_DOUBT = np.diag([0.01, 0.01, math.radians(0.5)]) ** 2
+START_DOUBT = np.diag([0.05, 0.05, math.radians(3)]) ** 2
+CLICK_DOUBT = np.diag([0.15, 0.15, math.radians(12)]) ** 2
+SILENT = 3.0  # s without a reading, after which a localised pose is stale
+MOST_OBSERVATIONS = 600
+COMPARED: tuple[Filter, ...] = ("ekf", "ukf")
+TROUBLES = {
+    "lost": "The pose is lost: what the robot sees does not fit the map",
+    "ambiguous": "The pose is ambiguous: several places fit what the robot has seen",
+    "uncertain": "The pose is uncertain: nothing on the map has been seen for some way",
+    "stale": "The pose is out of date",
+}
+
+
+class SetPose(Command, frozen=True):
+    """The operator says where the robot is."""
+
+    x: float
+    y: float
+    heading: float
+
+
+class ForgetPose(Command, frozen=True):
+    """Search for the pose afresh."""
 
 
 class PoseRow(Row, frozen=True):
@@ -30,29 +65,253 @@ class PoseRow(Row, frozen=True):
     health: str
 
 
+class Track(msgspec.Struct, frozen=True):
+    """One filter's present and recent past. NaN breaks the trail."""
+
+    name: str
+    estimate: PoseEstimate | None
+    trail: tuple[Point, ...]
+    observations: tuple[Observation, ...]
+
+
+class PoseView(msgspec.Struct, frozen=True):
+    main: Track
+    compared: tuple[Track, ...]
+    outside: bool  # whether the pose is given, so that no filter runs
+    poses: Floats  # (h, 3) of the hypotheses, the likeliest first
+    probabilities: Floats  # (h,)
+    calibration: tuple[tuple[float, float], ...]  # value and deviation of each of `CALIBRATION`
+
+
+class _Run:
+    """A localiser with its history."""
+
+    def __init__(self, localiser: Localiser) -> None:
+        self.localiser, self.trail = localiser, Trail()
+        self.observations: deque[Observation] = deque(maxlen=MOST_OBSERVATIONS)
+
+    def track(self, name: str, estimate: PoseEstimate | None) -> Track:
+        return Track(name, estimate, self.trail.points(), tuple(self.observations))
+
+
 class PosePart(Part):
-    def __init__(self) -> None:
+    def __init__(self, settings: LocalisationSettings) -> None:
         self._odometer = Odometer()
-        self._fixes = Fixes()
+        self._main = _Run(Localiser(settings, self._odometer))
+        self._compared: dict[Filter, _Run] = {}
+        self._fixes, self._fix_frame = Fixes(), ""
+        self._outside = False  # whether the fixes are the pose
+        self._begun = False  # whether the localiser has had its first reading
+        self._assumed = False  # whether it began at the origin, for want of a map
+        self._placed = False  # whether the operator has given a pose
+        self._heard = -math.inf
+
+    @property
+    def _localiser(self) -> Localiser:
+        return self._main.localiser
+
+    def estimate(self, time: float) -> PoseEstimate | None:
+        if self._outside:
+            fresh = self._fixes.age(time) <= self._localiser.settings.fix_timeout
+            source = "outside" if self._fix_frame == "map" else "odometry"
+            pose = self._fixes.at(time, self._odometer)
+            return PoseEstimate(pose, FIX_DOUBT, "ok" if fresh else "stale", source)
+        estimate = self._localiser.estimate(time)
+        if estimate is not None and time - self._heard > SILENT:
+            return msgspec.structs.replace(estimate, health="stale")
+        return estimate
 
     def handle(self, message: Message | Command, lab: Context) -> None:
         match message:
             case Odometry():
                 self._odometer.add(message.time, message.speed, message.turn_rate)
+                self._hear(message.time, lab)
+            case Tick():
+                self._tick(lab)
             case PoseFix():
-                self._fixes.add(message.time, message.pose)
-            case Tick() if estimate := self.estimate(lab):
-                (xx, xy, _), (_, yy, _), (*_, turn) = estimate.covariance.tolist()
-                lab.emit(PoseRow(lab.time, *estimate.pose, xx, xy, yy, turn, estimate.health))
+                self._fix(message, lab)
+            case Landmarks() | LaserScan():
+                self._observe(message, lab)
+            case Room():
+                self._set_map(message, lab)
+            case SetPose(x=x, y=y, heading=heading) if math.isfinite(x + y + heading):
+                self._move(Pose(x, y, heading), CLICK_DOUBT, "Set by the operator", lab)
+            case ForgetPose() if self._localiser.has_map:
+                self._move(None, CLICK_DOUBT, "Forgotten by the operator", lab)
+            case Judge(tree=tree.NAME):
+                self._judge(message, lab)
+            case Configure():
+                self._configure(lab)
 
-    def estimate(self, lab: Context) -> PoseEstimate | None:
-        if math.isinf(age := self._fixes.age(lab.time)):
+    def view(self, lab: Context) -> PoseView | None:
+        if not (self._outside or self._begun):
             return None
-        fresh = age <= lab.settings.localisation.fix_timeout
-        pose = self._fixes.at(lab.time, self._odometer)
-        return PoseEstimate(pose, FIX_COVARIANCE, "ok" if fresh else "stale", "outside")
+        bank = self._localiser.belief.bank.take(slice(0 if self._outside else None))
+        mean, covariance = bank.state
+        learnt = self._localiser.has_map and bank.size and lab.settings.localisation.calibrate
+        values = (
+            zip(mean[0, 3:], np.sqrt(covariance[0].diagonal()[3:]), strict=True) if learnt else ()
+        )
+        return PoseView(
+            main=self._main.track(self._localiser.belief.kind.upper(), self.estimate(lab.time)),
+            compared=tuple(
+                run.track(kind.upper(), run.localiser.estimate(lab.time))
+                for kind, run in self._compared.items()
+                if not self._outside
+            ),
+            outside=self._outside,
+            poses=mean[:, :3].copy(),
+            probabilities=bank.weights.copy(),
+            calibration=tuple((float(value), float(doubt)) for value, doubt in values),
+        )
 
-    def pose_at(self, time: float, lab: Context) -> Pose | None:
-        if self._fixes.age(time) > lab.settings.localisation.fix_timeout:
-            return None
-        return self._fixes.at(time, self._odometer)
+    def trees(self, lab: Context) -> Sequence[HypothesisTree]:
+        if self._outside or not (self._begun and self._localiser.has_map):
+            return ()
+        return [tree.build(self._localiser.belief, lab.time)]
+
+    def sensors(self, lab: Context) -> Sequence[Health]:
+        if self._outside or not self._begun:
+            return ()
+        if (estimate := self.estimate(lab.time)) is None:
+            return [Health("Pose", "absent", "unknown")]
+        if estimate.health == "ok":
+            return [Health("Pose", "ok", estimate.source)]
+        return [Health("Pose", "stale", estimate.health)]
+
+    def summary(self, lab: Context) -> dict[str, Any]:
+        if (view := self.view(lab)) is None or not view.calibration:
+            return {}
+        pairs = zip(CALIBRATION, view.calibration, strict=True)
+        learnt = {quantity.name: round(value, 4) for quantity, (value, _) in pairs}
+        return {"calibration": learnt, "late_readings": self._localiser.late}
+
+    def _runs(self) -> list[_Run]:
+        return [self._main, *self._compared.values()]
+
+    def _hear(self, time: float, lab: Context) -> None:
+        """Note a reading, and begin with the first."""
+        self._heard = max(time, self._heard)
+        if self._begun or self._outside:
+            return
+        self._begun = True
+        if (start := lab.settings.localisation.start) is not None:
+            self._place(time, Pose(*start), START_DOUBT, "The given start")
+        elif not self._localiser.has_map and (lab.occupancy() is None):
+            self._place(time, Pose(0.0, 0.0, 0.0), FIX_DOUBT, "Where the robot began")
+            self._assumed = True
+        self._compare(lab)
+
+    def _place(self, time: float, pose: Pose | None, doubt: Floats, cause: str) -> None:
+        self._outside, self._begun, self._assumed = False, True, False
+        for run in self._runs():
+            run.localiser.place(time, pose, doubt, cause)
+            run.trail.add(None, 0.0, 0.0)
+
+    def _move(self, pose: Pose | None, doubt: Floats, cause: str, lab: Context) -> None:
+        """Obey the operator, unless the pose is given from outside."""
+        if self._outside and self._fix_frame == "map" and lab.pose_at(lab.time):
+            lab.emit(
+                Mark(lab.time, "note", "The pose comes from outside, so it cannot be set here")
+            )
+            return
+        if lab.navigator.leg is not None:
+            lab.navigator.stop("the pose was changed")
+        self._place(lab.time, pose, doubt, cause)
+        self._placed = True
+        self._compare(lab)
+        lab.emit(Mark(lab.time, "decision", f"Pose: {cause.lower()}"))
+
+    def _fix(self, fix: PoseFix, lab: Context) -> None:
+        given = self._placed or lab.settings.localisation.start is not None
+        if fix.frame == "odom" and (self._fix_frame == "map" or self._localiser.has_map or given):
+            return
+        if fix.frame != self._fix_frame:
+            self._fixes, self._fix_frame = Fixes(), fix.frame
+        if math.isfinite(fix.time + sum(fix.pose)):
+            self._fixes.add(fix.time, fix.pose)
+            self._outside = True
+
+    def _observe(self, reading: Landmarks | LaserScan, lab: Context) -> None:
+        if self._outside and self._localiser.has_map and self._odometer.started:
+            last = self.estimate(reading.time)
+            if last is not None and last.health == "stale":
+                self._place(reading.time, last.pose, CLICK_DOUBT, "The last pose from outside")
+                self._compare(lab)
+        if self._outside:
+            return
+        if self._odometer.started or self._localiser.has_map:
+            self._hear(reading.time, lab)
+            for run in self._runs():
+                run.observations += run.localiser.observe(reading, lab.time)
+        if isinstance(reading, Landmarks) and not (lab.room and lab.room.landmarks):
+            lab.warn("Landmarks are seen but none is on the map; open a map that has them")
+        if self._localiser.late:
+            lab.warn("Readings that came later than localisation.latest allows were dropped")
+
+    def _set_map(self, room: Room, lab: Context) -> None:
+        for run in self._runs():
+            run.localiser.set_map(room)
+        reckoned = self._fix_frame == "odom" if self._outside else self._assumed
+        if reckoned and self._localiser.has_map:
+            self._place(lab.time, None, FIX_DOUBT, "A map was opened")
+
+    def _judge(self, command: Judge, lab: Context) -> None:
+        belief = self._localiser.belief
+        chosen = tree.chosen(belief, command.key)
+        if command.verdict is None and command.key in belief.judgements:
+            belief.judge(command.key, None, np.zeros(0, int), lab.time)
+            lab.emit(
+                Mark(lab.time, "decision", f"Pose: the verdict on {command.key} was taken back")
+            )
+        elif command.verdict is not None and chosen is not None:
+            x, y = belief.bank.state.mean[chosen[0], :2]
+            belief.judge(command.key, command.verdict, chosen, lab.time)
+            text = f"Pose near {x:.1f}, {y:.1f} m was {command.verdict}"
+            lab.emit(Mark(lab.time, "decision", text))
+
+    def _configure(self, lab: Context) -> None:
+        old, new = self._localiser.settings, lab.settings.localisation
+        if new == old:
+            return
+        self._localiser.configure(new)
+        for kind, run in self._compared.items():
+            run.localiser.configure(msgspec.structs.replace(new, filter=kind))
+        if self._begun and new.start is not None and new.start != old.start:
+            self._move(Pose(*new.start), START_DOUBT, "The given start", lab)
+        self._compare(lab)
+
+    def _compare(self, lab: Context) -> None:
+        """Start the side-by-side filters from the present belief, or end them."""
+        settings = lab.settings.localisation
+        if not (settings.compare and self._begun):
+            self._compared = {}
+        elif not self._compared:
+            for kind in COMPARED:
+                twin = copy.deepcopy(self._localiser, {id(self._odometer): self._odometer})
+                twin.configure(msgspec.structs.replace(settings, filter=kind))
+                self._compared[kind] = _Run(twin)
+
+    def _tick(self, lab: Context) -> None:
+        if not (self._outside or self._begun):
+            return
+        for run in () if self._outside else self._runs():
+            run.localiser.keep_up(lab.time)
+        estimate, robot = self.estimate(lab.time), lab.settings.robot
+        spacing, jump = robot.radius / 3, max(1.0, robot.speed)
+        shown = estimate is not None and estimate.health not in ("ambiguous", "lost")
+        self._main.trail.add(estimate.pose if estimate and shown else None, spacing, jump)
+        for run in () if self._outside else self._compared.values():
+            other = run.localiser.estimate(lab.time)
+            run.trail.add(other.pose if other and shown else None, spacing, jump)
+        if estimate is not None:
+            (xx, xy, _), (_, yy, _), (*_, turn) = estimate.covariance.tolist()
+            lab.emit(PoseRow(lab.time, *estimate.pose, xx, xy, yy, turn, estimate.health))
+        if estimate is None:
+            text = "The pose is unknown: set it, or let the robot see something on the map"
+            lab.alerts.raise_(lab.time, "pose", "caution", text)
+        elif estimate.health == "ok":
+            lab.alerts.clear("pose")
+        else:
+            level: Level = "warning" if estimate.health == "lost" else "caution"
+            lab.alerts.raise_(lab.time, "pose", level, TROUBLES[estimate.health])

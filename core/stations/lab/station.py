@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from core.geometry import Pose
 from core.localisation import PoseEstimate
+from core.localisation.odometer import MEMORY
 from core.mapping import Grid
 from core.messages import Command, Message, Tick
 from core.messages.maps import Chart, Room
@@ -55,7 +56,7 @@ class LabStation(Station):
         self.room: Room | None = None
         self.scan: LaserScan | None = None
         self.navigator = Navigator(self)
-        self._pose, self._mapping = PosePart(), MappingPart()
+        self._pose, self._mapping = PosePart(settings.localisation), MappingPart()
         self._others: list[Part] = [WorldPart(), OdourPart(), ObstaclePart()]
         self._heard: dict[str, float] = {}
         self._last_heard = -math.inf
@@ -66,7 +67,7 @@ class LabStation(Station):
 
     @property
     def estimate(self) -> PoseEstimate | None:
-        return self._pose.estimate(self)
+        return self._pose.estimate(self.time)
 
     @property
     def parts(self) -> list[Part]:
@@ -77,7 +78,8 @@ class LabStation(Station):
         return next(part for part in self.parts if isinstance(part, kind))
 
     def pose_at(self, time: float) -> Pose | None:
-        return self._pose.pose_at(time, self)
+        estimate = self._pose.estimate(time) if time > self.time - MEMORY else None
+        return estimate.pose if estimate is not None and estimate.health == "ok" else None
 
     def occupancy(self) -> Grid | None:
         return self._mapping.grid()

@@ -1,0 +1,95 @@
+"""Bayes' rule over hypotheses: each branches on what a feature might have been."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.filters import Gaussian, correct
+from core.geometry import Floats, Ints
+from core.localisation import state as at
+from core.localisation.bank import MATCHED, MISSED, Bank
+from core.localisation.features import Feature
+from core.localisation.methods import Method
+
+SLIGHT = 0.02  # of a hypothesis, below which a branch of it is not followed
+STRAY = -1  # the target of a feature that is of nothing on the map
+
+
+class Fit(NamedTuple):
+    """How a feature fitted the likeliest hypothesis: its best target, within the gate or not."""
+
+    target: int
+    innovation: Floats  # (m,)
+    deviation: Floats  # (m,) that the filter expected of it
+    used: bool
+
+
+class Branches(NamedTuple):
+    bank: Bank
+    parents: Ints
+    targets: Ints
+    fit: Fit | None
+
+
+def branch(
+    bank: Bank,
+    feature: Feature,
+    taken: Ints,
+    method: Method,
+    gate: float,
+    novelty: float,
+    single: bool,
+) -> Branches:
+    """The children of each hypothesis: one for each target in its gate, and one for a stray.
+
+    Against a robot that could be anywhere, a hypothesis gains the likelihood ratio
+    L = c + (1 - c) V sum_j N(z; z_j, S_j), with c the chance of a stray and V the feature's volume.
+    Its weight grows by L ** `novelty`, and is shared among its children by their terms. `taken`
+    (h, k) lists the targets that each has used in this look. With `single`, only the likeliest
+    child is kept, which is maximum-likelihood correspondence.
+    """
+    rows, targets = feature.pairs(bank.state)
+    if taken.shape[1] and feature.label is None:
+        free = (taken[rows] != targets[:, None]).all(axis=1)
+        rows, targets = rows[free], targets[free]
+    paired, terms, fit = at.take(bank.state, rows), np.zeros(0), None
+    if len(rows):
+        expected = method.expect(
+            paired, lambda points: feature.expected(points, targets), feature.noise, feature.angles
+        )
+        distances = expected.distance(feature.measured)
+        spread = np.sqrt(np.abs(np.linalg.det(math.tau * expected.covariance)))
+        densities = np.exp(-0.5 * np.abs(distances)) / spread
+        terms = (distances < gate**2) * (1 - feature.stray) * feature.volume * densities
+        paired = correct(paired, expected, feature.measured, at.ANGLES)
+        if len(own := np.flatnonzero(rows == bank.weights.argmax())):
+            best = own[distances[own].argmin()]
+            innovation = expected.innovation(feature.measured)[best]
+            deviation = np.sqrt(np.abs(expected.covariance[best].diagonal()))
+            fit = Fit(int(targets[best]), innovation, deviation, bool(terms[best] > feature.stray))
+    parents = np.concatenate([rows, np.arange(bank.size)])
+    targets = np.concatenate([targets, np.full(bank.size, STRAY)])
+    terms = np.concatenate([terms, np.full(bank.size, feature.stray)])
+    ratios = np.bincount(parents, terms).astype(float)
+    kept = _followed(parents, terms, ratios, single)
+    parents, targets, terms = parents[kept], targets[kept], terms[kept]
+    weights = (
+        (bank.weights * ratios**novelty)[parents] * terms / np.bincount(parents, terms)[parents]
+    )
+    tags = bank.tags[parents]
+    tags[:, MATCHED] += targets != STRAY
+    tags[:, MISSED] += targets == STRAY
+    children = Gaussian(
+        *(np.concatenate(both)[kept] for both in zip(paired, bank.state, strict=True))
+    )
+    return Branches(Bank(children, weights, tags), parents, targets, fit)
+
+
+def _followed(parents: Ints, terms: Floats, ratios: Floats, single: bool) -> Ints:
+    """The children that are kept, of which each parent has at least one."""
+    if single:
+        return np.array([terms.argmax()])
+    greatest = np.zeros(len(ratios))
+    np.maximum.at(greatest, parents, terms)
+    return np.flatnonzero(terms >= SLIGHT * greatest[parents])
