@@ -1,7 +1,252 @@
 """The probability map of moving obstacles, as a part of the Lab."""
 
-from core.stations.lab.part import Part
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import msgspec
+import numpy as np
+import shapely
+
+from core.geometry import Floats, Point, Pose
+from core.hypotheses import HypothesisTree, Judge
+from core.messages import Command, Mark, Message, Row, Tick
+from core.messages.base import Configure
+from core.messages.maps import Room
+from core.messages.robot import Objects
+from core.obstacles import Belief, ObstacleMap
+from core.obstacles.register import FALSE, NEW
+from core.obstacles.tree import decision_tree, obey
+from core.stations.lab.navigator import Abandoned, Arrived, Departed, Leg, ShortestPath
+from core.stations.lab.obstacle_paths import RiskPlanner
+from core.stations.lab.part import Context, Part
+
+OWNER = "obstacles"
+OPEN_FIELD = 2.0  # sensor ranges round the robot's first place, when nothing bounds the field
+MOST_DETECTIONS = 64  # of one look
+SILENCE = 3.0  # s without a look, after which the operator is told
+STALE_VIEW = 1.5  # s after which the cone and its detections are no longer drawn
+
+
+class Fetch(Command, frozen=True):
+    """Ask for a path to a place, and then for one back to where the robot is now."""
+
+    x: float
+    y: float
+
+
+class AssociationRow(Row, frozen=True):
+    """A decision about a detection, written at the moment when it is made."""
+
+    TABLE = "associations"
+
+    time_s: float
+    detected_s: float
+    x_m: float
+    y_m: float
+    state: str
+    source: str
+    obstacle_id: int | None
+    error_probability: float
+
+
+class Errand(msgspec.Struct, frozen=True):
+    flag: Point
+    home: Point
+    fetched: bool = False
+
+    @property
+    def leg(self) -> Leg:
+        goal, purpose = (self.home, "Come home") if self.fetched else (self.flag, "Fetch the flag")
+        return Leg(goal, OWNER, purpose=purpose, series="the whole errand, replanning as needed")
+
+
+class ObstacleView(msgspec.Struct, frozen=True):
+    belief: Belief
+    cone: Floats | None  # (n, 2) the outline of what the latest look covered; None if that is old
+    detections: Floats  # (m, 2) of that look
+    errand: Errand | None
+    chance: float | None  # of a collision on the rest of the path under way
 
 
 class ObstaclePart(Part):
-    pass
+    """Idle until `obstacles.count` is set. It then plans every path of the navigator."""
+
+    def __init__(self) -> None:
+        self.planner: RiskPlanner | None = None
+        self.errand: Errand | None = None
+        self._flag: Point | None = None  # the setting that has been acted on
+        self._first: Pose | None = None
+        self._seen = self._reviewed = -math.inf
+        self._cone: Floats = np.zeros((0, 2))
+        self._detections: Floats = np.zeros((0, 2))
+
+    def handle(self, message: Message | Command, lab: Context) -> None:
+        if isinstance(message, Configure | Room) or self.planner is None:
+            self._configure(lab)
+        if (planner := self.planner) is None:
+            return
+        match message:
+            case Objects():
+                self._look(message, planner.estimator, lab)
+                self._review(planner, lab, after=0.9)
+            case Tick():
+                planner.guard(lab)
+                self._tick(planner, lab)
+            case Judge():
+                obey(planner.estimator, message)
+                self._review(planner, lab, after=0.0)
+            case Configure():
+                self._review(planner, lab, after=0.0)
+            case Fetch(x=x, y=y):
+                self._fetch((x, y), lab)
+            case Departed(leg=leg):
+                planner.departed(lab)
+                self.errand = self.errand if leg.owner == OWNER else None
+            case Abandoned(leg=leg, reason="rejected") if leg == lab.navigator.leg:
+                planner.rejected()
+            case Arrived(leg=leg):
+                self._arrived(leg, lab)
+
+    def view(self, lab: Context) -> ObstacleView | None:
+        if self.planner is None:
+            return None
+        fresh = lab.time - self._seen <= STALE_VIEW
+        cone, detections = (self._cone, self._detections) if fresh else (None, np.zeros((0, 2)))
+        belief = self.planner.estimator.belief
+        return ObstacleView(belief, cone, detections, self.errand, self.planner.chance)
+
+    def trees(self, lab: Context) -> Sequence[HypothesisTree]:
+        return [decision_tree(self.planner.estimator)] if self.planner else []
+
+    def summary(self, lab: Context) -> dict[str, Any]:
+        if self.planner is None:
+            return {}
+        belief = self.planner.estimator.belief
+        return {
+            "obstacles_known": sum(entry.known for entry in belief.register),
+            "obstacles_expected": round(float(belief.existence.sum()), 2),
+        }
+
+    def _configure(self, lab: Context) -> None:
+        settings = lab.settings.obstacles
+        if not settings.count:
+            if self.planner is not None:
+                lab.navigator.finish(OWNER, "Stopped: the obstacle map was turned off")
+                lab.navigator.planner = ShortestPath()
+                lab.alerts.set_group(lab.time, "obstacles", "caution", {})
+                self.planner = self.errand = self._flag = None
+        elif (area := self._area(lab)) is not None:
+            if self.planner is None:
+                self.planner = RiskPlanner(ObstacleMap(area, settings, lab.time))
+                lab.navigator.planner, self._seen = self.planner, lab.time
+            self.planner.estimator.configure(area, settings)
+
+    def _area(self, lab: Context) -> shapely.Geometry | None:
+        """The field of the settings, or the room, or else a square round the robot."""
+        settings, room = lab.settings.obstacles, lab.room
+        floor = room.floor() if room else None
+        if settings.field is not None:
+            box = shapely.box(*settings.field)
+            area = box if floor is None else box.intersection(floor)
+            if area.area > 0:
+                return area.buffer(0)
+            lab.warn("obstacles.field covers no floor, and is ignored")
+        if floor is not None and floor.area > 0:
+            return floor
+        self._first = self._first or lab.pose_at(lab.time)
+        if self._first is None:
+            return None
+        centre = shapely.Point(self._first[:2])
+        return centre.buffer(OPEN_FIELD * settings.sensor_range, cap_style="square")
+
+    def _look(self, look: Objects, estimator: ObstacleMap, lab: Context) -> None:
+        settings, field, pose = (
+            lab.settings.obstacles,
+            estimator.belief.field,
+            lab.pose_at(look.time),
+        )
+        frame = Pose(0.0, 0.0, 0.0) if look.frame == "map" else pose
+        if frame is None or look.time < estimator.belief.time - settings.step:
+            lab.warn("The obstacle map left out looks that came late, or without a trusted pose")
+            return
+        positions = frame.to_map(np.reshape([one.position[:2] for one in look.seen], (-1, 2)))
+        sigmas = np.array([one.sigma or settings.sigma for one in look.seen])
+        sigmas = np.where(np.isfinite(sigmas) & (sigmas > 1e-6), sigmas, settings.sigma)
+        usable = np.asarray(np.isfinite(positions).all(axis=1))
+        places = shapely.points(positions[usable])
+        usable[usable] = shapely.dwithin(field.area, places, 3 * sigmas[usable])
+        if not usable.all():
+            lab.warn("Some objects lie outside the obstacle map; see obstacles.field")
+        if usable.sum() > MOST_DETECTIONS:
+            lab.warn(f"The obstacle map takes only the first {MOST_DETECTIONS} objects of a look")
+        if look.visible is not None and np.isfinite(look.visible).all():
+            cone = frame.to_map(np.reshape(look.visible, (-1, 2)))
+        elif pose is not None:
+            cone = field.cone(pose, settings.sensor_range, math.radians(settings.sensor_angle))
+        else:  # a fixed camera, say
+            cone = shapely.get_coordinates(field.area.envelope)
+        kept = np.flatnonzero(usable)[:MOST_DETECTIONS]
+        self._seen, self._cone, self._detections = look.time, cone, positions[kept]
+        estimator.look(look.time, positions[kept], sigmas[kept], cone)
+        for one in estimator.belief.associations:
+            source = {NEW: "new", FALSE: "false"}.get(one.choice, "known")
+            number = None if one.choice == FALSE else one.obstacle + 1
+            lab.emit(
+                AssociationRow(
+                    lab.time, one.time, *one.position, one.state, source, number, one.error
+                )
+            )
+
+    def _tick(self, planner: RiskPlanner, lab: Context) -> None:
+        settings, estimator = lab.settings.obstacles, planner.estimator
+        if lab.time - estimator.belief.time >= 2 * settings.step:
+            estimator.wait(lab.time - settings.step)  # a look that is on its way is still in time
+        if lab.time - self._seen > SILENCE:
+            text = "No object detections: the obstacle map is only a prediction"
+            lab.alerts.raise_(lab.time, "obstacles/blind", "caution", text)
+        else:
+            lab.alerts.clear("obstacles/blind")
+        if settings.flag != self._flag and lab.pose_at(lab.time):
+            self._flag = settings.flag
+            if settings.flag is not None:
+                self._fetch(settings.flag, lab)
+        self._review(planner, lab, after=1.5)
+
+    def _review(self, planner: RiskPlanner, lab: Context, after: float) -> None:
+        """Review paths if that many steps have passed; looks are given the first turn."""
+        if lab.time - self._reviewed >= after * lab.settings.obstacles.step:
+            self._reviewed = lab.time
+            planner.review(lab)
+
+    def _fetch(self, flag: Point, lab: Context) -> None:
+        """Begin an errand, or take up again the one to that flag."""
+        if self.errand is None or self.errand.flag != flag:
+            pose = lab.pose_at(lab.time)
+            self.errand = Errand(flag, (pose.x, pose.y)) if pose else None
+        self._set_out(lab)
+
+    def _set_out(self, lab: Context) -> None:
+        lab.alerts.clear("obstacles/errand")
+        errand = self.errand
+        if errand is None or not (
+            np.isfinite(errand.flag).all() and lab.navigator.go_to(errand.leg)
+        ):
+            cause = "the robot cannot get there" if errand else "no trusted pose"
+            lab.alerts.raise_(lab.time, "obstacles/errand", "caution", f"No errand: {cause}")
+            lab.navigator.finish(OWNER, f"Stopped: {cause}")
+            self.errand = None
+
+    def _arrived(self, leg: Leg, lab: Context) -> None:
+        if lab.navigator.offered == leg:
+            lab.navigator.withdraw()
+        if self.errand is None or leg.owner != OWNER:
+            return
+        if self.errand.fetched:
+            lab.navigator.finish(OWNER, "Arrived")
+            lab.emit(Mark(lab.time, "note", "Home with the flag"))
+            self.errand, lab.finished = None, True
+        else:
+            lab.emit(Mark(lab.time, "note", "The flag is fetched"))
+            self.errand = msgspec.structs.replace(self.errand, fetched=True)
+            self._set_out(lab)
