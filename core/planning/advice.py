@@ -67,26 +67,28 @@ def advise(plan: Plan, threat: Passing | None, scale: Scale, rules: bool) -> str
 
 
 def _action(plan: Plan, scale: Scale) -> str:
-    """The first thing to be done, which is now unless it says otherwise."""
+    """The first change of course and the first slowing, each with its time unless that is now."""
+    steps: dict[str, tuple[float, str]] = {}
     delay = 0.0
     for order in plan.orders:
-        parts = []
-        if order.turn:
+        if order.turn and len(plan.waypoints) > 2:
             legs = plan.waypoints[1:3] - plan.waypoints[:2]
             turn = math.degrees(wrap(float(direction(legs[1]) - direction(legs[0]))))
             side = "port" if turn > 0 else "starboard"
-            parts.append(f"turn {max(5 * round(abs(turn) / 5), 5)}° to {side}")
+            steps.setdefault(
+                "helm", (delay, f"turn {5 * math.ceil(abs(turn) / 5 - 0.5)}° to {side}")
+            )
         if slows(order):
-            parts.append(f"slow to {order.after / KNOT:.1f} kn" if order.after else "stop")
-        if parts:
-            text = " and ".join(parts)
-            return f"In {duration_text(delay)} {text}" if delay else text[0].upper() + text[1:]
+            text = f"slow to {order.after / KNOT:.1f} kn" if order.after else "stop"
+            steps.setdefault("engine", (delay, text))
         delay += shape(order, scale).duration
-    first = plan.orders[0]
-    faster = first.after > first.before + scale.speed / 4
-    return (
-        f"Hold course and make {first.after / KNOT:.1f} kn" if faster else "Hold course and speed"
+    if not steps:
+        return f"Hold course at {scale.speed / KNOT:.1f} kn"
+    text = " and ".join(
+        f"{step} in {duration_text(delay)}" if delay else step
+        for delay, step in sorted(steps.values())
     )
+    return text[0].upper() + text[1:]
 
 
 def _manner(passing: Passing) -> str:

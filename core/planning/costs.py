@@ -32,17 +32,18 @@ GOODWIN = np.array([0.85, 0.70, 0.45]) * 1852 / SHIP_PASSING  # limits to starbo
 GOODWIN_SPEED = 6.0  # m/s at which a domain has those sizes
 GOODWIN_BOUNDS = (0.8, 1.25)  # of the factor for other speeds
 PLAN_RESERVE = 1.15  # limits that a new path keeps from a target, besides the growth
-FENCE_WIDTH = 0.4  # spans, to either side
+FENCE_BEATS = 0.4  # that the quickest crossing of a fence takes, so that no move leaps it
 FENCE_LENGTH = 8.0  # spans
 SHORE_COMFORT = 1.0  # spans beyond the clearance in which the shore is still felt
 
+RULE_COST = 25.0  # spans of detour that it is worth not to cross a fence
+HABIT_COST = 4.0  # and not to pass a target on the other side than was last suggested
+
 # Each pair is the rate at the edge and what is added towards the middle.
-DOMAIN_RATE = (0.2, 2.0)
-RESERVE_RATE = (2.0, 30.0)
+DOMAIN_RATE = (0.05, 1.0)
+RESERVE_RATE = (0.4, 12.0)
 LIMIT_RATE = (25.0, 300.0)
-RULE_RATE = (25.0, 0.0)
-HABIT_RATE = (6.0, 0.0)  # of passing a target on the other side than was last suggested
-PORT_RATE = 4.0
+PORT_RATE = 2.0
 SHORE_RATE = 150.0
 COMFORT_RATE = 0.5
 ROUTE_RATE = 0.03  # for each span from the route
@@ -142,36 +143,49 @@ def _stamps(situation: Situation, frame: Pose, grid: Grid, times: Floats) -> Flo
     every, limits = slice(None), traffic.limits[:, None, None]
     pace = np.clip(np.sqrt((traffic.speeds + scale.speed) / 2 / GOODWIN_SPEED), *GOODWIN_BOUNDS)
     domain = limits * np.where(traffic.speeds[..., None] > 0, GOODWIN * pace[..., None], 1.0)
-    stamp(every, centres - sweep, centres + sweep, domain + growth[..., None], DOMAIN_RATE)
+    stamp(every, centres - sweep, centres + sweep, domain + growth[..., None] / 2, DOMAIN_RATE)
     reserve = PLAN_RESERVE * limits + growth[..., None]
     stamp(every, centres - sweep, centres + sweep, reserve, RESERVE_RATE)
-    stamp(every, centres - sweep, centres + sweep, limits + grid.cell / 2, LIMIT_RATE)
+    stamp(
+        every,
+        centres - sweep,
+        centres + sweep,
+        traffic.needed(growth)[..., None] + grid.cell / 4,
+        LIMIT_RATE,
+    )
 
-    width, reach = FENCE_WIDTH * scale.span, FENCE_LENGTH / CELL
+    def fence(row: int, reach: Floats, cost: float) -> None:
+        """A ray that moves with a target, dear enough however fast it is crossed."""
+        width = FENCE_BEATS / 2 * (1 + traffic.speeds[row, 0] / scale.speed)
+        rate = cost / FENCE_BEATS
+        stamp(row, centres[row], centres[row] + reach, width * scale.span, (rate, 0.0))
+
+    far = FENCE_LENGTH / CELL
     for row, encounter in enumerate(traffic.encounters):
-        centre = centres[row]
         if situation.rules and encounter.role == "give-way":
-            ahead = (BOW_CROSSING * encounter.limit + reserve[row]) / grid.cell
-            stamp(row, centre, centre + bows[row] * ahead, width, RULE_RATE)
+            ahead = BOW_CROSSING * encounter.limit + growth[row, :, None]
+            fence(row, bows[row] * ahead / grid.cell, RULE_COST)
         elif situation.rules and encounter.role == "head-on":
-            stamp(row, centre, centre + rotate(bows[row], -math.pi / 2) * reach, width, RULE_RATE)
+            fence(row, rotate(bows[row], -math.pi / 2) * far, RULE_COST)
         if (habit := situation.habits.get(encounter.target.id)) is not None:
-            stamp(row, centre, centre - rotate(habit, -frame.heading) * reach, width, HABIT_RATE)
+            fence(row, -rotate(habit, -frame.heading) * far, HABIT_COST)
     return np.concatenate(blocks)
 
 
 def _bar_port_side(timed: Floats, situation: Situation, frame: Pose, grid: Grid) -> None:
-    """Rule 17(c): no going to port for a ship on the port side, until she is past."""
+    """No going to port of the line that was held, until a crossing or meeting ship is past."""
     own, scale = situation.own, situation.scale
+    meetings = []
     for encounter in situation.traffic.encounters:
-        if encounter.role == "stand-on" and (line := encounter.line) is not None:
+        if encounter.role in ("head-on", "give-way", "stand-on") and (line := encounter.line):
             holding = msgspec.structs.replace(own, velocity=scale.speed * unit(line.heading))
-            beats = closest_approach(holding, encounter.target)[1] / scale.beat
-            edge = max(line.to_body(own.position)[1], 0) + PORT_TOLERANCE * scale.span
-            to_port = line.to_body(frame.to_map(grid.centres()))[..., 1] > edge
-            timed[: max(math.ceil((beats + 1) / LAYER), 0)] += (
-                np.float32(PORT_RATE * scale.speed) * to_port
-            )
+            meetings.append((closest_approach(holding, encounter.target)[1] / scale.beat, line))
+    if meetings:
+        beats, line = max(meetings)
+        edge = max(line.to_body(own.position)[1], 0) + PORT_TOLERANCE * scale.span
+        to_port = line.to_body(frame.to_map(grid.centres()))[..., 1] > edge
+        layers = max(math.ceil((beats + 1) / LAYER), 0)
+        timed[:layers] += np.float32(PORT_RATE * scale.speed) * to_port
 
 
 @kernel

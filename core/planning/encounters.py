@@ -70,7 +70,7 @@ def classify(offset: Floats, own_course: float, her_course: float) -> Role:
     return "stand-on" if wrap(her_course - own_course) < 0 else "give-way"
 
 
-class Lookout:
+class Encounters:
     """Remembers each target from scan to scan."""
 
     def __init__(self) -> None:

@@ -24,13 +24,14 @@ ENGINE = (1.0, 0.5, 0.0)  # shares of the cruising speed
 START = HEADINGS * len(ENGINE)  # the mode of the first node
 STRIDE = 0.9  # spans, the shortest move
 WAIT = 1.5  # beats
-SAMPLES = 5  # places at which a move is priced
+SAMPLES = 6  # places at which a move is priced
 SPACING = 0.1  # spans between the points of a path
 
 # Costs, in spans of extra distance.
-TURN_COST = 0.3
-TURN_COST_PER_RADIAN = 0.2
-SLOWING_COST = 0.8  # rule 8(c): with sea room, a turn alone is the plainest action
+TURN_COST = 0.2
+TURN_COST_PER_RADIAN = 0.5
+LATENESS_SHARE = 0.7  # of a detour's cost, for losing the same time by going slowly
+SLOWING_COST = 1.2  # rule 8(c): with sea room, a turn alone is the plainest action
 
 
 class Order(NamedTuple):
@@ -77,7 +78,7 @@ def shape(order: Order, scale: Scale) -> Shape:
     turn, before, after = order.turn * POINT, order.before, order.after
     if before == after == 0:
         wait = WAIT * scale.beat
-        return Shape(0.0, 0.0, wait, wait * scale.speed, np.zeros((SAMPLES, 2)))
+        return Shape(0.0, 0.0, wait, LATENESS_SHARE * wait * scale.speed, np.zeros((SAMPLES, 2)))
     run = run_for(abs(turn), scale.radius)
     needed = abs(after**2 - before**2) / (2 * scale.acceleration)
     # A curve is shorter than its two runs, so the second is drawn out until the engine has time.
@@ -92,7 +93,8 @@ def shape(order: Order, scale: Scale) -> Shape:
     sweep = along(points, before * times + (after - before) * times**2 / (2 * duration))
     effort = (TURN_COST + TURN_COST_PER_RADIAN * abs(turn)) * (turn != 0)
     effort += SLOWING_COST * (after < min(before, scale.speed) - scale.speed / 4)
-    return Shape(run, length, duration, duration * scale.speed + effort * scale.span, sweep)
+    cost = length + LATENESS_SHARE * max(duration * scale.speed - length, 0) + effort * scale.span
+    return Shape(run, length, duration, cost, sweep)
 
 
 def corners(orders: Sequence[Order], starts: Floats, course: float, scale: Scale) -> list[Floats]:

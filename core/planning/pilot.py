@@ -17,7 +17,7 @@ from core.paths import Path
 from core.planning import advice, route
 from core.planning.costs import Situation
 from core.planning.curves import abreast, between
-from core.planning.encounters import Lookout, sighted
+from core.planning.encounters import Encounters, sighted
 from core.planning.guidance import Guidance, guide, rest_of
 from core.planning.planner import Plan, plan
 from core.planning.scale import STEERAGE_WAY, Scale
@@ -72,7 +72,7 @@ class Pilot:
         self.route: Floats | None = None
         self.cruise_speed: float | None = None
         self._decisions, self._alerts = decisions, alerts
-        self._lookout, self._alarms, self._threats = Lookout(), Latch(), Latch()
+        self._encounters, self._alarms, self._threats = Encounters(), Latch(), Latch()
         self._near_shore: Shore | None = None
         self._progress: route.Progress | None = None
         self._speed = 0.0  # cruising, if the route gives none
@@ -169,7 +169,7 @@ class Pilot:
             and not (target.status == "lost" and target.id in replaced)
             and _sound_numbers(target)
         ]
-        encounters = self._lookout.update(own, course, tracks, scale, planning.harbour)
+        encounters = self._encounters.update(own, course, tracks, scale, planning.harbour)
         encounters += [sighted(own, piece, scale, hidden=True) for piece in hidden]
         traffic = Traffic(encounters, scale, planning.uncertainty * (planning.method == "rules"))
         return _Scan(own, scale, line, on_route, traffic, self._shore_near(own, scale), reach)
@@ -179,7 +179,7 @@ class Pilot:
             return None
         if self._progress is None or self._progress.waypoints is not self.route:
             self._progress = route.Progress(self.route, own.position)
-        return self._progress.ahead(own.position, scale)
+        return self._progress.ahead(own, self._accepted is not None, scale)
 
     def _shore_near(self, own: OwnShip, scale: Scale) -> Shore | None:
         shore, texts = None, {}
@@ -229,9 +229,9 @@ class Pilot:
         """CPA alarms go by the present motion, but none begins that an accepted path answers."""
         time = scan.own.time
         tracked = {each.encounter.target.id: each for each in straight if not each.encounter.hidden}
-        seconds = due(list(tracked.values()), time, scan.scale, patient=False)
+        seconds = due(list(tracked.values()), time, scan.scale)
         if self._accepted is not None:
-            unanswered = due(expected, time, scan.scale, patient=False)
+            unanswered = due(expected, time, scan.scale, self._allowed_for())
             seconds = {key: left for key, left in seconds.items() if key in unanswered}
         for key in self.dangerous & tracked.keys():
             if still_close(tracked[key], time):
@@ -247,7 +247,7 @@ class Pilot:
         threats = self._threats.update(time, seconds, present, scale)
         self._left = {key: seconds.get(key, self._left.get(key, 0.0)) for key in sorted(threats)}
         self._rejected = {key: left for key, left in self._rejected.items() if key in threats}
-        waiting = due(passings, time, scale, patient=False).keys() - threats
+        waiting = due(passings, time, scale, self._allowed_for()).keys() - threats
         self._holding = tuple(
             each
             for each in passings
@@ -269,7 +269,10 @@ class Pilot:
     def _dangers(self, scan: _Scan, expected: Path, passings: list[Passing]) -> dict[int, float]:
         time, scale, planning = scan.own.time, scan.scale, self.settings.planning
         rules = planning.method == "rules"
-        seconds = due(passings, time, scale, patient=rules and self._accepted is None)
+        patient = {
+            each.encounter.target.id for each in passings if each.encounter.stands_on and rules
+        }
+        seconds = due(passings, time, scale, patient | self._allowed_for())
         if rules and self._accepted is not None and self._accepted[0].lawful:
             end = min(time + scale.warning, self._accepted[0].path.times[-1])
             for each in passings:
@@ -280,6 +283,9 @@ class Pilot:
             left = seconds_to_shore(expected, scan.shore, scale)
             seconds |= {} if left is None else {SHORE: left}
         return seconds
+
+    def _allowed_for(self) -> set[int]:
+        return set(self._accepted[0].concerns) if self._accepted else set()
 
     def _warn(self, time: float, threat: Passing | None) -> None:
         shore = SHORE in self._left
@@ -338,8 +344,8 @@ class Pilot:
 
     def _situation_of(self, scan: _Scan, passings: list[Passing]) -> Situation:
         own, scale = scan.own, scan.scale
-        dangers = [each.time - own.time for each in passings if each.margin < 1]
-        clear_at = max(dangers, default=0.0) * scale.speed
+        soon = [each.cleared for each in passings if each.breach < 2 * scale.warning]
+        clear_at = max(soon, default=0.0) * scale.speed
         sides = self._habit.sides if self._habit else {}
         return Situation(
             own,

@@ -14,15 +14,17 @@ from core.planning.lattice import SPACING, START, WAIT, Lattice, Order, corners,
 from core.planning.search import Trail, flood, free_moves, search
 from core.planning.traffic import Passing
 
-GOAL_RADIUS = 0.6  # spans
+GOAL_RADIUS = 0.3  # spans
 ESCAPE = 6.0  # spans to be sailed, in any direction, when the track ahead ends on land
-COARSENESS = 3  # cells a side within which nodes are rivals
+COARSENESS = 2  # cells a side within which nodes are rivals
 # Each try weighs the distance to go more, which finds a worse path sooner. (weight, most nodes)
-TRIES = ((1.25, 25_000), (2.5, 15_000), (10.0, 15_000), (100.0, 30_000))
-ALTERNATIVE_TRIES = ((1.6, 6_000),)
+TRIES = ((1.15, 40_000), (2.5, 15_000), (10.0, 15_000), (100.0, 30_000))
+ALTERNATIVE_TRIES = ((1.4, 10_000),)
 TIMID_COST = 1.0  # spans; rule 8: of opening with nothing, or with a turn too small to be seen
 FICKLE_COST = 0.6  # spans; of opening otherwise than the last suggestion did
-CONCERN = 3.0  # limits within which a target counts as passed on one side or the other
+SPARE = 1.1  # margin that the neatest ending must keep
+HOOK = 2.5  # spans from the end within which a last turn is left out, if that is safe
+CONCERN = 3.0  # limits within which a target matters to a path
 
 
 class Plan(NamedTuple):
@@ -48,15 +50,19 @@ class Plan(NamedTuple):
         return self.shore_margin > 0, min(self.margin, 1.0), self.lawful
 
     @property
-    def sides(self) -> dict[int, Passing]:
-        """By target id, the passings close enough to have a side."""
+    def concerns(self) -> dict[int, Passing]:
+        """By target id, the passings that are close enough to have shaped the path."""
         return {
             passing.encounter.target.id: passing
             for passing in self.passings
-            if passing.distance < CONCERN * passing.encounter.limit
-            and self.path.times[0] < passing.time < self.path.times[-1] - 1e-3
-            and not passing.encounter.hidden
+            if passing.distance < CONCERN * passing.encounter.limit and not passing.encounter.hidden
         }
+
+    @property
+    def sides(self) -> dict[int, Passing]:
+        """Those of them that happen between the ends of the path, and so on one side."""
+        start, end = self.path.times[[0, -1]]
+        return {key: each for key, each in self.concerns.items() if start < each.time < end - 1e-3}
 
 
 def plan(situation: Situation, habit: Order | None = None) -> list[Plan]:
@@ -109,7 +115,7 @@ class _Searcher:
         goal = frame.to_body(situation.track.line[-1])
         remaining = flood(ashore, free_moves(costs.grid.cell, self.scale.speed), goal)
         self.rejoins = bool(
-            length(goal) > 2 * GOAL_RADIUS * self.scale.span
+            length(goal) > GOAL_RADIUS * self.scale.span
             and np.isfinite(remaining[costs.grid.locate((0.0, 0.0))])
             and not situation.track.blocked
         )
@@ -153,10 +159,10 @@ class _Searcher:
             return None
         best = None
         for candidate in self._plans(trail):
-            if best is None or candidate.merit > best.merit:
+            if best is None or (candidate.merit, candidate.margin) > (best.merit, best.margin):
                 best = candidate
-            if best.margin >= 1 and best.lawful:
-                break
+            if candidate.margin >= SPARE and candidate.lawful:
+                return candidate
         return best
 
     def _plans(self, trail: Trail) -> Iterator[Plan]:
@@ -165,18 +171,25 @@ class _Searcher:
         orders = tuple(self.lattice.orders[move] for move in trail.moves)
         nodes = self.map.frame.to_map(trail.points)
         start = [nodes[0], *corners(orders, nodes, situation.course, scale)]
-        endings = [[nodes[-1]]]
+        endings = [[*start, nodes[-1]]]
         if trail.arrived and self.rejoins and len(start) > 1:
             goal = situation.track.line[-1]
-            endings.insert(0, [goal])
-            if situation.track.onward is not None:
-                turn = abs(wrap(situation.track.onward - float(direction(goal - start[-1]))))
-                run = run_for(turn, scale.radius) + SPACING * scale.span
-                endings.insert(0, [goal, goal + run * unit(situation.track.onward)])
+            endings = self._rejoining(start) + endings
+            if len(start) > 2 and length(goal - start[-1]) < HOOK * scale.span:
+                endings = self._rejoining(start[:-1])[:1] + endings
         for ending in endings:
-            waypoints = np.array(start + ending)
+            waypoints = np.array(ending)
             points = join(waypoints, scale.radius, SPACING * scale.span)
             if points is not None:
                 path = timed(points, orders, situation.own.time, scale)
                 shore = situation.shore.margin(points, scale.shore) if situation.shore else 1.0
                 yield Plan(path, waypoints, orders, tuple(situation.traffic.passings(path)), shore)
+
+    def _rejoining(self, start: list[Floats]) -> list[list[Floats]]:
+        """Waypoints that go on to the goal: with a turn onto the track there, and without."""
+        goal, onward = self.situation.track.line[-1], self.situation.track.onward
+        if onward is None:
+            return [[*start, goal]]
+        turn = abs(wrap(onward - float(direction(goal - start[-1]))))
+        run = run_for(turn, self.scale.radius) + SPACING * self.scale.span
+        return [[*start, goal, goal + run * unit(onward)], [*start, goal]]

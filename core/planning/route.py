@@ -15,7 +15,7 @@ from core.vessels import OwnShip
 FOLLOWING = math.radians(20)  # she follows the route while her course is this near to it
 # The rest are in spans.
 WINDOW = 10.0  # of route ahead in which own place is sought, so that loops keep their order
-ARRIVAL = 0.2
+ARRIVAL = 0.35
 NEAREST_REJOIN = 8.0
 FARTHEST_REJOIN = 22.0
 RETURN_RUN = 4.5  # from the last passing to where a path rejoins; also the least worth rejoining
@@ -43,10 +43,13 @@ class Progress:
         line = waypoints[np.concatenate([[True], length(np.diff(waypoints, axis=0)) > 0])]
         self._line = line if len(line) > 1 else np.array([position, line[0]])
         self._done: float | None = None
+        self._arrived = False
 
-    def ahead(self, position: Floats, scale: Scale) -> Floats | None:
-        """The rest of the route from abreast of a position; None if it is sailed, or far away."""
-        miles = mileage(self._line)
+    def ahead(self, own: OwnShip, evading: bool, scale: Scale) -> Floats | None:
+        """The rest of the route from abreast of own ship; None if it is sailed, or far away."""
+        if self._arrived:
+            return None
+        position, miles = own.position, mileage(self._line)
         share, gaps = project(self._line, position)
         reached = miles[:-1] + share * np.diff(miles)
         if gaps.min() > ABANDONED * scale.span:
@@ -56,9 +59,12 @@ class Progress:
             self._done = float(reached[(gaps < gaps.min() + scale.span).argmax()])
         gaps[(miles[1:] < self._done) | (miles[:-1] > self._done + WINDOW * scale.span)] = np.inf
         self._done = max(self._done, float(reached[gaps.argmin()]))
-        if self._done > miles[-1] - ARRIVAL * scale.span:
-            return None
-        return between(self._line, self._done)
+        if self._done < miles[-1] - ARRIVAL * scale.span:
+            return between(self._line, self._done)
+        last = np.array([position, self._line[-1]])
+        there = length(last[1] - position) < ARRIVAL * scale.span
+        self._arrived = bool(there) or not (evading or follows(own, last, scale))
+        return None if self._arrived else last
 
 
 def follows(own: OwnShip, route: Floats, scale: Scale) -> bool:

@@ -11,7 +11,7 @@ from core.planning.shore import Shore
 from core.planning.traffic import Passing
 
 SHORE = -1  # stands for the land among target ids
-STAND_ON = 0.55  # share of the warning time that is left when a stand-on ship acts herself
+PATIENCE = 0.55  # share of the warning time that is left when a stand-on ship acts herself
 URGENT = 0.3  # share of the warning time under which nothing is waited for
 SETTLED = 0.4  # beats for which a new track is watched before it is acted on
 PERSISTENCE = 0.1  # beats for which a danger must last, so that one bad scan raises nothing
@@ -47,15 +47,18 @@ class Latch:
         return self.held
 
 
-def due(passings: Sequence[Passing], time: float, scale: Scale, patient: bool) -> dict[int, float]:
+def due(
+    passings: Sequence[Passing], time: float, scale: Scale, patient: Collection[int] = ()
+) -> dict[int, float]:
     """By target id, the seconds until she is too close, if that is soon enough to matter.
 
-    If `patient`, a ship that should keep out of the way is given time to do so (rule 17).
+    The targets in `patient` are left longer: they should keep out of the way themselves (rule 17),
+    or an accepted path has allowed for them and the far end of a prediction is not worth an alarm.
     """
     seconds: dict[int, float] = {}
     for passing in passings:
         encounter = passing.encounter
-        share = STAND_ON if patient and encounter.stands_on else 1.0
+        share = PATIENCE if encounter.target.id in patient else 1.0
         if time - encounter.first_seen < SETTLED * scale.beat and not encounter.hidden:
             share = URGENT
         if passing.breach <= share * scale.warning and not encounter.quiet:

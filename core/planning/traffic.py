@@ -39,6 +39,7 @@ class Passing(NamedTuple):
     offset: Floats  # from her to own ship, at the closest
     margin: float  # the least of distance over the distance needed; under 1 is unsafe
     breach: float  # s until the margin first falls under 1, or infinity
+    cleared: float  # s until it is last under 1, or zero
     to_port: bool  # whether she lies to port at the closest
     crossing: float  # how far ahead of her the path crosses her line: astern < 0; NaN if never
     lawful: bool
@@ -76,6 +77,10 @@ class Traffic:
         growth = np.minimum(self.sigmas * np.sqrt(np.maximum(variance, 0)), self._most_growth)
         return Forecast(self._positions + self.speeds[..., None] * way, courses, growth)
 
+    def needed(self, growth: Floats) -> Floats:
+        """The distances (n, m) under which a path is unsafe."""
+        return np.asarray(CHECK_RESERVE * self.limits[:, None] + CHECK_GROWTH * growth)
+
     def passings(self, path: Path, horizon: float = math.inf) -> list[Passing]:
         """Along the first `horizon` seconds of a path."""
         if not self.encounters:
@@ -91,7 +96,7 @@ class Traffic:
         share = np.clip(share, 0, 1)
         nearest = starts + share[..., None] * steps
         distances = length(nearest)
-        needed = CHECK_RESERVE * self.limits[:, None] + CHECK_GROWTH * growth[:, 1:]
+        needed = self.needed(growth[:, 1:])
         # From inside a domain, a path can do no better than to come no nearer.
         margins = distances / np.maximum(np.minimum(needed, 0.98 * length(starts[:, :1])), 1e-6)
         bows = unit(courses)
@@ -104,30 +109,31 @@ class Traffic:
             offset, step = nearest[row, at], steps[row, at]
             time = float(times[at] + share[row, at] * duration / count)
             crossings = ahead[row, 1:][crossed[row]]
-            margin = float(margins[row].min())
+            unsafe = np.flatnonzero(margins[row] < 1) * (duration / count)
             passings.append(
                 Passing(
                     encounter,
                     float(distances[row, at]),
                     time,
                     offset,
-                    margin,
-                    (margins[row] < 1).argmax() * duration / count if margin < 1 else math.inf,
+                    float(margins[row].min()),
+                    float(unsafe[0]) if len(unsafe) else math.inf,
+                    float(unsafe[-1]) if len(unsafe) else 0.0,
                     bool(offset[0] * step[1] - offset[1] * step[0] > 0),
                     float(min(crossings, key=abs, default=math.nan)),
                     self._lawful(
-                        encounter, own[: at + 2], crossings, abeam[row, at], 0 < at < count - 1
+                        encounter, own[: at + 2], crossings, abeam[row, at], ahead[row, at]
                     ),
                 )
             )
         return passings
 
     def _lawful(
-        self, encounter: Encounter, own: Floats, crossings: Floats, abeam: float, passes: bool
+        self, encounter: Encounter, own: Floats, crossings: Floats, abeam: float, ahead: float
     ) -> bool:
-        """`own` runs up to the closest point, where own ship is `abeam` metres on her port side."""
+        """`own` runs up to the closest point, which is `ahead` of her and `abeam` to her port."""
         if encounter.role == "head-on":
-            return bool(abeam > 0 or not passes)
+            return bool(abeam > 0 or not -encounter.limit < ahead < BOW_CROSSING * encounter.limit)
         if encounter.role == "give-way":
             return not ((crossings > 0) & (crossings < BOW_CROSSING * encounter.limit)).any()
         if encounter.role == "stand-on" and encounter.line is not None:
