@@ -67,7 +67,7 @@ def corners(found: list[Segment]) -> list[Corner]:
             beyond = _cross(after.start - before.end, unit(after.course)) / math.sin(bend)
             place = before.end + beyond * unit(before.course)
             spacing = max(one.length / one.beams for one in (before, after))
-            if max(abs(beyond), math.dist(place, after.start)) < 2 * STRAIGHT + 4 * spacing:
+            if max(abs(float(beyond)), math.dist(place, after.start)) < 2 * STRAIGHT + 4 * spacing:
                 meetings.append(Corner(place, before, after))
     return meetings
 

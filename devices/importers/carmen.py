@@ -12,7 +12,7 @@ from core.errors import InputError
 from core.geometry import Pose
 from core.messages.robot import LaserScan, PoseFix
 from core.settings import Settings
-from devices.packets import Packet, Source, notice
+from devices.packets import Packet, Source, notice_packet
 from devices.robot import encode
 from devices.robot.log import arrival_times
 from devices.text import read_text
@@ -63,7 +63,7 @@ class CarmenLog(Source):
         anchor: tuple[Pose, Pose] | None = None  # odometry and laser pose at the latest scan
         for time, record in zip(self._times, self._records, strict=True):
             if isinstance(record, str):
-                yield notice(time, f"{self.title}: {record} was skipped")
+                yield notice_packet(time, f"{self.title}: {record} was skipped")
             elif record.laser is not None and record.scan is not None:
                 anchor, scan = (record.odometry, record.laser), record.scan
                 stamped = LaserScan(
