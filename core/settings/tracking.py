@@ -38,6 +38,10 @@ class TrackingSettings(Section, frozen=True):
     confirm: Annotated[
         float, about("Existence probability at which a target is tracked", "", 0.5, 0.9999)
     ] = 0.95
+    acquisition_time: Annotated[
+        float,
+        about("Wait for a steady vector, since bearing noise grows with range", "s/NM", 0, 600),
+    ] = 50.0
     coast: Annotated[float, about("The longest that an unseen target is kept", "s", 5, 300)] = 30.0
     lost_time: Annotated[float, about("How long a lost target stays on show", "s", 0, 600)] = 30.0
     stationary_speed: Annotated[
@@ -47,9 +51,10 @@ class TrackingSettings(Section, frozen=True):
     ghost_range: Annotated[
         float, about("Targets nearer than this cast multipath ghosts; 0 for none", "m", 0, 3000)
     ] = 250.0
-    ghost_angle: Annotated[
-        float, about("How far from its parent's bearing a ghost may lie", "°", 1, 45)
-    ] = 20.0
+    ghost_breadth: Annotated[
+        float,
+        about("Ghosts lie behind their parent, or this far to either side of it", "m", 1, 200),
+    ] = 25.0
     split_distance: Annotated[
         float, about("A plot this near a target may be a piece of its echo", "m", 0, 300)
     ] = 25.0

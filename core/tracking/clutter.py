@@ -1,4 +1,4 @@
-"""False plots: where they have lately been, and which ones a known target may be causing."""
+"""Where false plots have lately been."""
 
 import math
 from typing import NamedTuple
@@ -6,15 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.geometry import Floats, direction, length, wrap
-from core.settings.tracking import TrackingSettings
+from core.geometry import Floats
 
 MEMORY = 40  # scans
+FRESH = 2.0  # scans; a plot counts as 1 / (age + FRESH), since clutter comes in bursts
+FINEST = 5.0  # m; the map is no finer than plots scatter
 MOST_POINTS = 4000
 NEIGHBOURS = 6
 NEAR = 150.0  # m; beyond it the expected plots spread out with the square of the range
 STRAY_PLOTS = 0.3  # a scan, within each e-fold of range, before anything has been learnt
 NEW_TARGETS = 0.02  # likewise
+FIRST_TARGETS = 0.5  # likewise, those that are there already
+UNFOUND = 0.4  # share of those that each scan leaves to be found
 
 
 class ClutterMap(NamedTuple):
@@ -38,39 +41,18 @@ class ClutterMap(NamedTuple):
         if len(self.points) < NEIGHBOURS or not len(positions):
             return prior
         tree = KDTree(self.points[:, :2], balanced_tree=False, compact_nodes=False)
-        reach = tree.query(positions, [NEIGHBOURS])[0][:, 0]
+        distances, nearest = tree.query(positions, NEIGHBOURS)
         full = len(self.points) == MOST_POINTS
-        scans = self.scans - self.points[0, 2] if full else min(self.scans, MEMORY)
-        area = math.pi * (reach**2 + (0.02 * ranges) ** 2 + 25.0)  # no finer than plots scatter
-        return np.asarray(prior + (NEIGHBOURS - 1) / (area * scans))
+        scans = int(self.scans - self.points[0, 2]) if full else min(self.scans, MEMORY)
+        recency = 1 / (np.arange(MEMORY + 1) + FRESH)
+        ages = (self.scans - 1 - self.points[nearest[:, :-1], 2]).astype(int)
+        rate = recency[ages].sum(axis=1) / recency[:scans].sum()
+        area = math.pi * (distances[:, -1] ** 2 + (0.02 * ranges) ** 2 + FINEST**2)
+        return np.asarray(prior + rate / area)
 
-
-def birth_density(ranges: Floats) -> Floats:
-    """New targets per m² and scan."""
-    return NEW_TARGETS * _thinning(ranges)
-
-
-def ghostliness(
-    sight: Floats, parents: Floats, belief: Floats, settings: TrackingSettings
-) -> Floats:
-    """From 0 to 1, how squarely each plot lies behind a target near enough to cast ghosts.
-
-    `sight` (m, 2) and `parents` (n, 2) are relative to the antenna; `belief` (n,) weighs a parent.
-    """
-    near = length(parents) < 2 * settings.ghost_range
-    parents, ranges = parents[near], length(parents[near])
-    strength = belief[near] / (1 + (ranges / max(settings.ghost_range, 1.0)) ** 6)
-    off = wrap(direction(sight)[:, None] - direction(parents)) / math.radians(settings.ghost_angle)
-    behind = length(sight)[:, None] > ranges + settings.split_distance
-    return np.asarray((strength * behind / (1 + (off * off) ** 3)).max(axis=1, initial=0.0))
-
-
-def nearness(positions: Floats, targets: Floats, radii: Floats) -> Floats:
-    """From 0 to 1, how likely each plot is to be split off the nearest target's echo."""
-    if not len(targets) or not len(positions):
-        return np.zeros(len(positions))
-    distances, nearest = KDTree(targets).query(positions)
-    return np.asarray(1 / (1 + (distances / (radii[nearest] + 1e-3)) ** 6))
+    def births(self, ranges: Floats) -> Floats:
+        """New targets per m² and scan. When the radar starts, every target is new."""
+        return (NEW_TARGETS + FIRST_TARGETS * UNFOUND**self.scans) * _thinning(ranges)
 
 
 def _thinning(ranges: Floats) -> Floats:

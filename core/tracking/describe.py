@@ -2,17 +2,20 @@
 
 import numpy as np
 
-from core.geometry import length
+from core.geometry import NAUTICAL_MILE, Floats, length
 from core.settings.tracking import TrackingSettings
 from core.tracking import imm
 from core.tracking.models import BANKS
 from core.tracking.tracks import Tracks
 from core.vessels import MODELS, Target
 
+CLOSE = 150.0  # m within which a target is tracked as soon as it is known to exist
+LONGEST_ACQUISITION = 50.0  # s; IMO asks for a motion trend within a minute
+VAGUE, VAGUE_SHARE = 30.0, 0.04  # m and share of range; an unseen target so uncertain is lost
 CLEAR_TURN = 1.5  # deviations of the turn rate; less is not worth predicting as an arc
 
 
-def describe(tracks: Tracks, settings: TrackingSettings) -> dict[int, Target]:
+def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dict[int, Target]:
     """Each track at its own time, by its key. Ids are left for the caller to give."""
     bank = BANKS[settings.models]
     mean, covariance = imm.combined(tracks.states, tracks.weights)
@@ -27,7 +30,16 @@ def describe(tracks: Tracks, settings: TrackingSettings) -> dict[int, Target]:
     clear = rates**2 > CLEAR_TURN**2 * (turning * tracks.covariances[..., 4, 4]).sum(axis=1)
     rates *= clear & ~stationary & (kinds.argmax(axis=1) == MODELS.index("CTRV"))
 
-    columns = (tracks.times, tracks.confirmed, rates, kinds, np.fmax(tracks.lengths, 0.0))
+    ranges = length(mean[:, :2] - antenna)
+    miles = (ranges - CLOSE) / NAUTICAL_MILE
+    wait = np.minimum(settings.acquisition_time * miles, LONGEST_ACQUISITION)
+    ready = tracks.confirmed & (tracks.times - tracks.births >= wait)
+    spread = np.sqrt(covariance[:, 0, 0] + covariance[:, 1, 1])
+    vague = (spread > VAGUE + VAGUE_SHARE * ranges) & (tracks.misses >= 3)
+    lost = vague | (tracks.existence < 0.5)
+    missed = tracks.mature & ~stationary  # nobody need be told that a buoy or a ghost has faded
+    statuses = np.where(ready & ~lost, "tracked", np.where(ready & missed, "lost", "acquiring"))
+    columns = (tracks.times, statuses, rates, kinds, np.fmax(tracks.lengths, 0.0))
     rows = zip(*(column.tolist() for column in (*columns, stationary, tracks.seen)), strict=True)
     return {
         int(tracks.keys[row]): Target(
@@ -36,12 +48,12 @@ def describe(tracks: Tracks, settings: TrackingSettings) -> dict[int, Target]:
             position=mean[row, :2],
             velocity=mean[row, 2:],
             covariance=covariance[row],
-            status="tracked" if confirmed else "acquiring",
+            status=status,
             turn_rate=rate,
             models=tuple(models),
             length=size,
             stationary=still,
             unseen=time - seen,
         )
-        for row, (time, confirmed, rate, models, size, still, seen) in enumerate(rows)
+        for row, (time, status, rate, models, size, still, seen) in enumerate(rows)
     }

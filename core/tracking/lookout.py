@@ -16,7 +16,6 @@ from core.settings.tracking import TrackingSettings
 from core.tracking import ais, doubts
 from core.tracking.describe import describe
 from core.tracking.history import History
-from core.tracking.tracker import MATURE
 from core.vessels import OwnShip, Target, carried
 
 SHOWN_EXISTENCE = 0.5  # from which a tentative track is shown as being acquired
@@ -76,7 +75,7 @@ class Lookout:
         scan = self.shore.sift(_sound(scan), under_way, self.settings)
         ended = self._history.advance(scan, self.settings)
         self._lost = [t for t in self._lost if 0 <= scan.time - t.time < self.settings.lost_time]
-        for key in ended.keys[ended.hits >= MATURE].tolist():
+        for key in ended.keys[ended.mature].tolist():
             self._lose(key, scan)
         self._publish()
         tracked = {key: echo for key, echo in self._echoes.items() if echo.status == "tracked"}
@@ -162,7 +161,7 @@ class Lookout:
         if self.settings.automatic:
             shown |= tracks.confirmed | ((tracks.existence > SHOWN_EXISTENCE) & (tracks.hits > 1))
         self._echoes = {}
-        for key, echo in describe(tracks.only(shown), self.settings).items():
+        for key, echo in describe(tracks.only(shown), self._antenna, self.settings).items():
             if key in self._cancelled:
                 continue
             old = before.get(key)

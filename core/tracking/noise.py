@@ -16,6 +16,7 @@ PRIOR_SAMPLES = 5.0  # that the radar's noise counts for on a track, and the set
 TRACK_MEMORY = 40.0  # samples
 RADAR_MEMORY = 200.0  # samples
 LEAST_FACTOR = 0.2  # on a variance: errors that last from scan to scan escape a difference
+MOST_EXCESS = 4.0  # of a track's variance over the radar's; more would let it feed on clutter
 OUTLIER = 9.0  # a sample counts for at most this many times the variance in use
 LONGEST_SPAN = 20.0  # s that four plots may take
 EXTENT_SHARE = 0.1  # of an echo's length, by which its centre wanders
@@ -33,7 +34,7 @@ def factors(scatter: Floats, pooled: Floats) -> Floats:
     """What to multiply the nominal variances by: a track's samples, drawn towards the radar's."""
     radar = (pooled[:2] + PRIOR_SAMPLES) / (pooled[2] + PRIOR_SAMPLES)
     own = (scatter[:, :2] + PRIOR_SAMPLES * radar) / (scatter[:, 2:] + PRIOR_SAMPLES)
-    return np.asarray(np.maximum(own, LEAST_FACTOR))
+    return np.asarray(np.maximum(np.minimum(own, MOST_EXCESS * radar), LEAST_FACTOR))
 
 
 def samples(trail: Floats, sight: Floats, variances: Floats, factor: Floats) -> Floats:

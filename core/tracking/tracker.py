@@ -15,21 +15,20 @@ from core.filters import Gaussian
 from core.geometry import Bools, Floats, Ints, length
 from core.radar.scan import Plots, Scan
 from core.settings.tracking import TrackingSettings
-from core.tracking import association, clutter, imm, noise, signature, visibility
+from core.tracking import association, clutter, ghosts, imm, noise, signature, visibility
 from core.tracking.models import BANKS
 from core.tracking.tracks import TRAIL, Tracks
 
 GATE = 20.0  # squared deviations
 CANDIDATES = 8  # nearest plots that a track considers
-LEAST_HITS = 3  # before a track is confirmed
-MATURE = 10  # hits
+LEAST_HITS = 2  # before a track is confirmed
 YOUNG_DEATH, MATURE_DEATH = 0.02, 0.001  # chance that a target ends, a scan
 FADED = 0.6  # on the chance of a plot after a miss, for misses come in runs
 LEAST_EXISTENCE = 0.002  # of a tentative track
 LOST_EXISTENCE = 0.1  # of a confirmed one
 SUSPECT_BIRTH = 0.1  # on the existence of a track that starts on a likely ghost or fragment
-SUSPECT_ODDS = 2.5  # the most that such a plot can do for an unconfirmed track
 MERGED_BLUR = 9.0  # on the variance of a plot that two targets share
+STRAY_EXISTENCE = 0.3  # a plot that leaves its track less likely than this counts as clutter
 MISSED = -1  # in place of a plot's index
 
 Verdicts = Mapping[tuple[int, int], bool]  # (track key, plot index or MISSED): whether it is so
@@ -80,6 +79,7 @@ def start(keys: Ints, plots: Plots, existence: Floats, settings: TrackingSetting
     first = np.column_stack([plots.times, plots.positions])
     return Tracks(
         keys=keys,
+        births=plots.times,
         times=plots.times,
         means=states.mean,
         covariances=states.covariance,
@@ -88,7 +88,9 @@ def start(keys: Ints, plots: Plots, existence: Floats, settings: TrackingSetting
         confirmed=np.zeros(count, bool),
         wanted=np.zeros(count, bool),
         hits=np.ones(count, int),
-        misses=np.zeros(count),
+        misses=np.zeros(count, int),
+        credit=np.ones(count),
+        ghosts=np.ones(count),
         trail=np.repeat(first[:, None], TRAIL, axis=1),
         scatter=np.zeros((count, 3)),
         lengths=plots.down_ranges,
@@ -126,19 +128,17 @@ class Step:
         """Tracks that start on this scan's plots are keyed from `first_key` on."""
         tracks, plots, settings = self._tracks, self._scan.plots, self._settings
         ranges = length(self._plot_sight)
-        false = self._picture.strays.density(plots.positions, ranges)
-        suspicion = self._suspicion()
+        suspicion = ghosts.suspect(self._plot_sight, self._sight, tracks, settings)
+        false = self._picture.strays.density(plots.positions, ranges) + suspicion.density
         partners = visibility.unresolved(self._scan, self._sight, tracks.lengths, tracks.confirmed)
-        view = self._view(partners)
-        fading = np.where(
-            (tracks.hits >= MATURE) & tracks.confirmed & (tracks.misses > 0), FADED, 1.0
-        )
-        detection = settings.detection * view * fading
+        detection = settings.detection * self._view(partners)
 
         pairs = self._gated()
         rows, columns = pairs.rows, pairs.columns
         expected = tracks.existence * detection
-        odds = (expected / (1 - expected))[rows] * self._evidence(pairs, false, suspicion)
+        odds = (expected / (1 - expected))[rows] * self._evidence(
+            pairs, false, suspicion.weakness[columns]
+        )
         odds = _judged(odds, tracks.keys[rows], columns, verdicts)
         by_permanents = settings.association == "permanent"
         weigh = association.by_permanents if by_permanents else association.by_propagation
@@ -153,20 +153,32 @@ class Step:
         shared = (partners >= 0) & ~hit[partners]
         updated, scatter = self._corrected(Pairs._make(part[chosen] for part in pairs), shared)
         existence = np.where(hit, detected + unseen, if_missed)
+        trust = 1 - suspicion.doubt[columns]
+        loose = np.ones(len(plots), bool)
+        loose[columns[chosen]] = ~tracks.mature[rows[chosen]]
         sure = (existence >= settings.confirm) & (updated.hits >= LEAST_HITS)
         updated = updated._replace(
             existence=existence,
             confirmed=tracks.confirmed | sure,
-            misses=np.where(hit, 0.0, tracks.misses + view),
+            misses=np.where(hit, 0, tracks.misses + 1),
+            credit=tracks.credit + np.bincount(rows[chosen], trust[chosen], len(hit)),
+            ghosts=ghosts.haunts(suspicion, loose, tracks, settings),
         )
         alive = existence > np.where(updated.confirmed, LOST_EXISTENCE, LEAST_EXISTENCE)
         alive &= self._scan.time - updated.seen < settings.coast
 
         free = np.setdiff1d(np.arange(len(plots)), columns[chosen], assume_unique=True)
-        births = clutter.birth_density(ranges[free]) * SUSPECT_BIRTH ** suspicion[free]
+        births = self._picture.strays.births(ranges[free]) * SUSPECT_BIRTH ** suspicion.doubt[free]
         belief = np.maximum(births / (births + false[free]), 2 * LEAST_EXISTENCE)
         born = start(first_key + free, plots[free], belief, settings)
-        strays = self._picture.strays.after(plots.positions[free])
+        if not len(tracks.keys):  # the only parents of ghosts are then among the plots themselves
+            doubt = ghosts.suspect(self._plot_sight, self._plot_sight, born, settings).doubt
+            born = born._replace(existence=belief * SUSPECT_BIRTH ** (2 * doubt))
+        strays = self._picture.strays.after(
+            plots.positions[
+                np.concatenate([free, columns[chosen][existence[rows[chosen]] < STRAY_EXISTENCE]])
+            ]
+        )
         picture = Picture(updated.only(alive).joined(born), strays, scatter, self._scan.reach)
         chances = joint / (detected + unseen + 1e-12)[rows]
         ended = updated.only(~alive & updated.confirmed)
@@ -199,8 +211,7 @@ class Step:
             means=states.mean,
             covariances=states.covariance,
             weights=weights,
-            existence=tracks.existence
-            * (1 - np.where(tracks.hits >= MATURE, MATURE_DEATH, YOUNG_DEATH)),
+            existence=tracks.existence * (1 - np.where(tracks.mature, MATURE_DEATH, YOUNG_DEATH)),
             sizes=np.full(count, np.nan) if rescaled else tracks.sizes,
         )
         return tracks, antennas, nearest
@@ -218,24 +229,16 @@ class Step:
         inside = (distances < GATE).any(axis=1)
         return Pairs(rows[inside], columns[inside], positions[inside], densities[inside])
 
-    def _suspicion(self) -> Floats:
-        """From 0 to 1, how much each plot looks like a ghost or a fragment of a known target."""
-        tracks, settings = self._tracks, self._settings
-        belief = np.where(tracks.confirmed, 1.0, tracks.existence)
-        ghosts = clutter.ghostliness(self._plot_sight, self._sight, belief, settings)
-        radii = settings.split_distance + np.fmax(tracks.lengths[tracks.confirmed], 0.0) / 2
-        known = self._motion[tracks.confirmed, :2]
-        return np.maximum(ghosts, clutter.nearness(self._scan.plots.positions, known, radii))
-
     def _view(self, partners: Ints) -> Floats:
         """The share of the usual chance of a plot that each track has in this scan."""
         tracks, scan = self._tracks, self._scan
         hidden = visibility.shadowed(scan, self._sight, tracks.lengths, tracks.confirmed)
         view = np.where(hidden, visibility.SHADOWED, 1.0)
         view[partners >= 0] = visibility.MERGED
+        view = np.where(tracks.mature, np.minimum(view, np.where(tracks.misses, FADED, 1.0)), 1.0)
         return np.where(visibility.in_sweep(scan, self._sight), view, 0.02)
 
-    def _evidence(self, pairs: Pairs, false: Floats, suspicion: Floats) -> Floats:
+    def _evidence(self, pairs: Pairs, false: Floats, weakness: Floats) -> Floats:
         """g / c for each pair.
 
         A ghost moves much as a boat does, so where one is likely a plot is weak evidence however
@@ -246,8 +249,8 @@ class Step:
         ratio *= signature.size_odds(tracks.sizes[rows], self._sizes[columns])
         opening = (self._motion[:, 2:] * self._sight).sum(axis=1) / (length(self._sight) + 1e-9)
         ratio *= signature.doppler_odds(signature.closing(self._scan.plots)[columns], opening[rows])
-        doubt = suspicion[columns] * ~(tracks.confirmed | tracks.wanted)[rows]
-        return np.asarray(ratio / (1 + ratio * doubt**2 / SUSPECT_ODDS))
+        young = ~(tracks.mature | tracks.wanted)[rows]
+        return np.asarray(ratio / (1 + ratio * weakness * young))
 
     def _corrected(self, taken: Pairs, shared: Bools) -> tuple[Tracks, Floats]:
         """The tracks after their plots, and the radar's pooled scatter."""

@@ -8,12 +8,14 @@ from core.filters import Gaussian
 from core.geometry import Bools, Floats, Ints
 
 TRAIL = 4  # plots remembered, which is what a third difference takes
+MATURE = 4.5  # of credit
 
 
 class Tracks(NamedTuple):
     """n tracks. A table is never changed once a scan has made it, so an old one can be kept."""
 
     keys: Ints  # (n,) the serial number of the plot that started each
+    births: Floats  # (n,) the times of those plots
     times: Floats  # (n,) of the states
     means: Floats  # (n, models, 6)
     covariances: Floats  # (n, models, 6, 6)
@@ -22,6 +24,8 @@ class Tracks(NamedTuple):
     confirmed: Bools  # (n,)
     wanted: Bools  # (n,) acquired by hand
     hits: Ints  # (n,)
+    credit: Floats  # (n,) the hits, each counted as far as it was above suspicion
+    ghosts: Floats  # (n,) how many it casts in a scan
     misses: Floats  # (n,) chances to be seen that have passed since the last hit
     trail: Floats  # (n, TRAIL, 3) time, x and y of the latest plots, the newest last
     scatter: Floats  # (n, 3) summed noise samples along and across the sight line, and their count
@@ -36,6 +40,10 @@ class Tracks(NamedTuple):
     def seen(self) -> Floats:
         """When each last had a plot."""
         return self.trail[:, -1, 0]
+
+    @property
+    def mature(self) -> Bools:
+        return self.confirmed & (self.credit >= MATURE)
 
     def motion(self) -> Floats:
         """The mean of (x, y, vx, vy) over the models, shape (n, 4)."""
