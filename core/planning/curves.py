@@ -13,6 +13,7 @@ import numpy as np
 from core.geometry import Floats, direction, length, unit, wrap
 
 SHOULDER = 0.6  # a; near the value that gives the shortest run for a right angle
+LEAST_RUN = 0.5  # radii, so that even a small turn leaves time to put the helm over
 CORNER_POINTS = 25
 
 
@@ -33,11 +34,13 @@ def _controls(before: Floats, after: Floats) -> Floats:
 @functools.lru_cache(maxsize=256)
 def run_for(turn: float, radius: float) -> float:
     """The straight run that a turn takes up on either side of its corner."""
+    if turn < 1e-6:
+        return 0.0
     controls = _controls(unit(0.0), unit(turn))
     velocity = 4 * _CUBIC @ np.diff(controls, axis=0)
     bend = 12 * _QUADRATIC @ np.diff(controls, 2, axis=0)
     cross = velocity[:, 0] * bend[:, 1] - velocity[:, 1] * bend[:, 0]
-    return radius * float((np.abs(cross) / length(velocity) ** 3).max())
+    return radius * max(float((np.abs(cross) / length(velocity) ** 3).max()), LEAST_RUN)
 
 
 def join(waypoints: Floats, radius: float, spacing: float) -> Floats | None:
@@ -57,7 +60,7 @@ def join(waypoints: Floats, radius: float, spacing: float) -> Floats | None:
         count = math.ceil(straight / spacing - 1e-6)
         along = runs[leg] + np.arange(count) * (straight / max(count, 1))
         parts.append(waypoints[leg] + along[:, None] * ahead[leg])
-        if runs[leg + 1] > 1e-6 * radius:
+        if runs[leg + 1] > 0:
             corner = runs[leg + 1] * _QUARTIC[:-1] @ _controls(ahead[leg], ahead[leg + 1])
             parts.append(waypoints[leg + 1] + corner)
     return np.vstack([*parts, waypoints[-1]])
