@@ -6,9 +6,9 @@ import numpy as np
 
 from core.assignment import assign
 from core.geometry import Bools, Floats, Ints
+from core.tracking.association import by_propagation
 
-MOST_EXACT = 10  # detections; the exact sum has 2^m terms
-PASSES = 50  # of belief propagation, beyond that
+MOST_EXACT = 10  # detections; the exact sum has 2^m terms, so more take belief propagation
 
 
 def marginals(weights: Floats, false: Floats) -> Floats:
@@ -20,7 +20,9 @@ def marginals(weights: Floats, false: Floats) -> Floats:
     scale = weights.sum(axis=0) + false
     weights, false = weights / scale, false / scale
     if len(false) > MOST_EXACT:
-        return _propagate(weights / false)
+        rows, columns = np.indices(weights.shape).reshape(2, -1)
+        shares = by_propagation(rows, columns, (weights / false).ravel()).reshape(weights.shape)
+        return np.asarray(shares / np.maximum(shares.sum(axis=0), 1))
     holds, toggled = _subsets(len(false))
     # before[i][S]: obstacles 0 to i - 1 gave exactly the set S. after[S]: the rest give the rest.
     before = [np.arange(holds.shape[1]) == 0]
@@ -40,18 +42,6 @@ def _subsets(count: int) -> tuple[Bools, Ints]:
     """For each detection and each set of them: whether it is in, and the set with that reversed."""
     sets, bits = np.arange(2**count), 1 << np.arange(count)[:, None]
     return sets & bits > 0, sets ^ bits
-
-
-def _propagate(odds: Floats) -> Floats:
-    """The marginals by loopy belief propagation (Williams and Lau, 2014)."""
-    free = np.ones_like(odds)
-    for _ in range(PASSES):
-        claims = odds * free
-        offers = odds / (1 + np.maximum(claims.sum(axis=1, keepdims=True) - claims, 0))
-        free = 1 / (1 + np.maximum(offers.sum(axis=0) - offers, 0))
-    claims = odds * free
-    shares = claims / (1 + claims.sum(axis=1, keepdims=True))
-    return np.asarray(shares / np.maximum(shares.sum(axis=0), 1))
 
 
 def choose(scores: Floats) -> Ints:

@@ -1,5 +1,6 @@
 """The Bayes filter of equations 1 and 2, over all obstacles. Nothing here is changed in place."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -64,9 +65,16 @@ class Belief:
     def existence(self) -> Floats:
         return 1 - self.absence
 
+    @functools.cached_property
+    def places(self) -> Floats:
+        """The masses with heading summed out (equation 6), shape (l, rows, columns)."""
+        count, headings, rows, columns = self.masses.shape
+        sums = np.ones(headings, np.float32) @ self.masses.reshape(count, headings, -1)
+        return sums.reshape(count, rows, columns)
+
     def heat(self, obstacle: int | None = None) -> Heat:
         """The combined map, or one obstacle's share of it."""
-        places = self.masses.sum(axis=1)
+        places = self.places
         return Heat(self.field.grid, combine(places) if obstacle is None else places[obstacle])
 
     def at(self, time: float) -> "Belief":
@@ -75,7 +83,7 @@ class Belief:
             return self
         seconds, presence = time - self.time, _presence(self.settings)
         renewed = -math.expm1(-seconds / self.settings.stay)
-        uniform = self.field.uniform() * presence
+        uniform = self.field.uniform()[0] * presence
         masses = self.motion.predict(self.masses, seconds)
         masses *= 1 - renewed
         masses += renewed * uniform
@@ -90,7 +98,7 @@ class Belief:
         if self.settings.method == "seen":
             return self._only(look, likelihoods)
         prior, settings = self.at(look.time), self.settings
-        places = prior.masses.sum(axis=1).reshape(settings.count, -1)
+        places = prior.places.reshape(settings.count, -1)
         # Equation 7: how well each obstacle's predicted density explains each detection.
         fits = (places @ likelihoods.reshape(-1, places.shape[1]).T).astype(float) + 1e-30
         allowed = self._allowed(look, verdicts)
@@ -101,7 +109,8 @@ class Belief:
             cover = self.field.cover(look.outline)
             escapes = 1 - settings.detection * cover
             misses = places @ escapes.ravel() + prior.absence
-            clutter = settings.false_rate / (max(cover.sum(), 1.0) * self.field.grid.cell**2)
+            cone = math.radians(settings.sensor_angle) / 2 * settings.sensor_range**2
+            clutter = settings.false_rate / max(cover.sum() * self.field.grid.cell**2, cone)
             weights = settings.detection * fits / misses[:, None]
             certain = shares = marginals(weights * allowed[:-1], clutter * allowed[-1])
             pool = anonymous(self.register)
@@ -170,15 +179,16 @@ def _mix(
     """
     count, shape = len(prior.masses), prior.masses.shape
     flat = prior.masses.reshape(count, -1)
-    unseen = (prior.masses.reshape(count, shape[1], -1) @ escapes.ravel()).sum(axis=1)
+    unseen = (prior.places * escapes).sum(axis=(1, 2), dtype=float)
     missed = mixture[:, :count] / (unseen + prior.absence)
     masses = (np.where(missed > 1e-12, missed, 0).astype(np.float32) @ flat).reshape(shape)
     masses *= escapes
     for likelihood, weights, takers in zip(likelihoods, sources.T, mixture.T[count:], strict=True):
-        rows = np.flatnonzero(likelihood.any(axis=1))
+        rows, columns = (np.flatnonzero(likelihood.any(axis=axis)) for axis in (1, 0))
         if len(rows) and weights.any():
-            band = slice(rows[0], rows[-1] + 1)
-            found = np.einsum("i,ihyx->hyx", weights, prior.masses[:, :, band]) * likelihood[band]
+            near = (..., slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
+            found = np.tensordot(weights, prior.masses[near], 1) * likelihood[near]
+            found /= found.sum() + 1e-300
             for taker in np.flatnonzero(takers):
-                masses[taker, :, band] += takers[taker] / (found.sum() + 1e-300) * found
+                masses[taker][near] += takers[taker] * found
     return masses, missed @ prior.absence

@@ -12,7 +12,8 @@ from core.planning import Grid
 
 MOST_CELLS = 40_000  # a larger field gets larger cells
 CONE_RAY = math.radians(3)  # between the rays that outline a cone
-COVER_SAMPLES = 4  # along each side of a cell, to measure how much of it is in view
+COVER_LINES = 4  # across each cell, along which it is measured how much is in view
+REMOTE = 1e-9  # chance of a detection's error, below which it counts as impossible
 
 
 class Field:
@@ -35,8 +36,8 @@ class Field:
 
     def uniform(self) -> Floats:
         """The density of complete ignorance, shape (headings, rows, columns)."""
-        plane = self.free / (self.free.sum() * len(self.headings))
-        return np.repeat(plane[None], len(self.headings), axis=0).astype(np.float32)
+        plane = (self.free / (self.free.sum() * len(self.headings))).astype(np.float32)
+        return np.broadcast_to(plane, (len(self.headings), *plane.shape))
 
     def runs(self, points: ArrayLike, angles: Floats) -> Floats:
         """Metres to the first wall from points (..., 2) in n directions, shape (n, ...).
@@ -66,21 +67,20 @@ class Field:
 
     def cover(self, outline: Floats) -> Floats:
         """The share of each cell that lies within an outline (n, 2), shape (rows, columns)."""
-        share = np.zeros(self.grid.shape, np.float32)
-        if len(outline) < 3:
-            return share
-        (bottom, top), (left, right) = self.grid.locate([outline.min(axis=0), outline.max(axis=0)])
-        x, y = (
-            start + (np.arange(first * COVER_SAMPLES, (last + 1) * COVER_SAMPLES) + 0.5) * spacing
-            for start, first, last in zip(
-                self.grid.origin, (left, bottom), (right, top), strict=True
-            )
-            for spacing in [self.grid.cell / COVER_SAMPLES]
-        )
-        inside = shapely.contains_xy(shapely.Polygon(outline), x[None, :], y[:, None])
-        blocks = inside.reshape(top + 1 - bottom, COVER_SAMPLES, right + 1 - left, COVER_SAMPLES)
-        share[bottom : top + 1, left : right + 1] = blocks.mean(axis=(1, 3))
-        return np.asarray(share * self.free)
+        rows, columns = self.grid.shape
+        x, y = self.grid.to_cells(outline).T
+        next_x, next_y = np.roll(x, -1), np.roll(y, -1)
+        heights = (np.arange(rows * COVER_LINES)[:, None] + 0.5) / COVER_LINES
+        line, edge = np.nonzero((y <= heights) != (next_y <= heights))
+        rise = (next_y - y)[edge]
+        crossing = x[edge] + (heights[line, 0] - y[edge]) / rise * (next_x - x)[edge]
+        column, part = np.divmod(np.clip(crossing, 0, columns), 1)
+        # Each crossing changes the winding number from there on; a running sum fills the rows.
+        cells, size = line // COVER_LINES * (columns + 2) + column.astype(int), rows * (columns + 2)
+        changes = np.bincount(cells, np.sign(rise) * (1 - part), size)
+        changes += np.bincount(cells + 1, np.sign(rise) * part, size)
+        winding = changes.reshape(rows, -1).cumsum(axis=1)[:, :columns] / COVER_LINES
+        return np.asarray(np.minimum(abs(winding), 1) * self.free, np.float32)
 
     def likelihoods(self, positions: Floats, sigmas: Floats) -> Floats:
         """f(m | x) for m detections, averaged over each cell: shape (m, rows, columns), in 1/m²."""
@@ -88,5 +88,5 @@ class Field:
         cells, spread = self.grid.to_cells(positions), sigmas[:, None] / self.grid.cell
         across = np.diff(ndtr((np.arange(columns + 1) - cells[:, :1]) / spread))
         up = np.diff(ndtr((np.arange(rows + 1) - cells[:, 1:]) / spread))
-        product = up[:, :, None] * across[:, None, :] / self.grid.cell**2
-        return np.where(product > 1e-20, product, 0.0).astype(np.float32)
+        across, up = (np.where(part > REMOTE, part / self.grid.cell, 0) for part in (across, up))
+        return (up[:, :, None] * across[:, None, :]).astype(np.float32)

@@ -25,7 +25,9 @@ from core.kernels import kernel
 from core.obstacles.field import Field
 
 SWITCHES = 2  # moments within a step at which an obstacle can turn
-TURN_SHARPENING = 3.5  # turning mass comes in thin fronts, where the limiter holds most back
+# Turning mass comes in thin fronts, where the limiter holds sharpening back, so it is given more:
+EXTRA_SHARPENING = 0.3  # times the square of the mean run in cells, which keeps it a small part
+MOST_SHARPENING = 3.5  # of the true spread; and never more than this in all
 LONGEST_SHIFT = 12  # cells in one step
 MOST_SWITCHES = 1.5  # expected in one step
 MOST_STEPS = 120  # of one prediction; by then little of the start is remembered
@@ -129,7 +131,7 @@ def _legs(motion: Motion, seconds: float) -> _Legs:
         np.column_stack([np.bincount(routes[:, 0], traffic * a * (1 - a) / 2) for a in (x, y)])
         / np.bincount(routes[:, 0], traffic)[:, None]
     )
-    blurs[count:] *= TURN_SHARPENING
+    blurs[count:] *= min(1 + EXTRA_SHARPENING / (decay * field.grid.cell) ** 2, MOST_SHARPENING)
     gaps, nearest = ndimage.distance_transform_edt(~free, return_indices=True)
     strays = np.flatnonzero(~free & (gaps <= margin + 1)).astype(np.uint32)
     homes = np.ravel_multi_index(tuple(nearest), free.shape).ravel()[strays].astype(np.uint32)
@@ -152,21 +154,19 @@ def _carry(
     margin: int,
 ) -> None:
     count, headings, rows, columns = before.shape
+    margin = max(margin, 0)  # tells the compiler that no index is negative
     width, size = columns + 2 * margin, shares.shape[1]
     first = margin * width + margin  # the first cell that can hold mass
     span = size - 2 * first
     planes = np.zeros((headings + SWITCHES + 1, size), np.float32)  # the last: a heading after
+    pictures = planes.reshape(len(planes), rows + 2 * margin, width)
     moving, flux = np.zeros(span + 2 * width + 2, np.float32), np.zeros(size, np.float32)
     here, left, below = moving[width + 1 :], moving[width:], moving[1:]
     for obstacle in range(count):
         for heading in range(headings):
-            _copy(
-                before[obstacle, heading].ravel(),
-                columns,
-                planes[heading, first:],
-                width,
-                (rows, columns),
-            )
+            for y in range(rows):
+                for x in range(columns):
+                    pictures[heading, margin + y, margin + x] = before[obstacle, heading, y, x]
             _sharpen(planes[heading], width, blurs[heading], flux)
         for leg in range(len(routes)):
             target = routes[leg, 1]
@@ -183,26 +183,22 @@ def _carry(
                 landing[k] += a * here[k] + b * left[k] + c * below[k] + d * moving[k]
             if leg + 1 < len(routes) and routes[leg + 1, 1] == target:
                 continue
-            for k in range(len(strays)):
-                total[homes[k]] += total[strays[k]]
-                total[strays[k]] = 0
+            _send_home(total, strays, homes)
             if target < len(blurs):
                 _sharpen(total, width, blurs[target], flux)
-            else:
-                result = after[obstacle, target - len(blurs)].ravel()
-                _copy(total[first:], width, result, columns, (rows, columns))
+                continue
+            result, picture = after[obstacle, target - len(blurs)], pictures[-1]
+            for y in range(rows):
+                for x in range(columns):
+                    result[y, x] = picture[margin + y, margin + x]
 
 
 @kernel
-def _copy(
-    source: Floats, source_width: int, target: Floats, width: int, shape: tuple[int, int]
-) -> None:
-    """Copy a picture between flat arrays whose rows differ in length."""
-    rows, columns = shape
-    for row in range(rows):
-        given, line = source[row * source_width :], target[row * width :]
-        for k in range(columns):
-            line[k] = given[k]
+def _send_home(plane: Floats, strays: Ints, homes: Ints) -> None:
+    for k in range(len(strays)):
+        if plane[strays[k]] > 0:
+            plane[homes[k]] += plane[strays[k]]
+            plane[strays[k]] = 0
 
 
 @kernel
