@@ -1,7 +1,52 @@
 """The world model of named objects, as a part of the Lab."""
 
-from core.stations.lab.part import Part
+from collections.abc import Sequence
+from typing import Any
+
+from core.geometry import Pose
+from core.hypotheses import HypothesisTree, Judge
+from core.messages import Command, Message
+from core.messages.robot import Objects
+from core.stations.lab.part import Context, Part
+from core.world import TREE, KnowledgeBase, WorldModel, WorldView
+
+_ORIGIN = Pose(0.0, 0.0, 0.0)
 
 
 class WorldPart(Part):
-    pass
+    def __init__(self) -> None:
+        self.model = WorldModel()
+
+    def handle(self, message: Message | Command, lab: Context) -> None:
+        match message:
+            case Objects() if pose := self._viewpoint(message, lab):
+                lab.emit(*self.model.observe(message, pose, lab.settings.world))
+            case KnowledgeBase():
+                self.model.adopt(message)
+            case Judge(tree=tree) if tree == TREE:
+                self.model.judge(message)
+
+    def view(self, lab: Context) -> WorldView | None:
+        return self.model.view() if self.model.looks else None
+
+    def trees(self, lab: Context) -> Sequence[HypothesisTree]:
+        return (self.model.tree(),) if self.model.looks else ()
+
+    def summary(self, lab: Context) -> dict[str, Any]:
+        model = self.model
+        if not model.looks:
+            return {}
+        counts = {"objects": model.names.count, "corrections": model.corrections}
+        return {"world": {"looks": model.looks, **counts}}
+
+    def _viewpoint(self, look: Objects, lab: Context) -> Pose | None:
+        """The pose of the frame that the detections are given in."""
+        if look.frame == "map":
+            return _ORIGIN
+        if pose := lab.pose_at(look.time):
+            return pose
+        if lab.estimate is None:
+            lab.warn("The robot has no pose, so objects are placed as seen from the origin")
+            return _ORIGIN
+        lab.warn("Objects are ignored while the robot's pose is in doubt")
+        return None

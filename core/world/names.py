@@ -1,0 +1,117 @@
+"""The identities that the operator sees, and notes when a conclusion about them is overturned."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.geometry import Floats
+from core.world.beliefs import Beliefs
+from core.world.percepts import CLASS, COLOUR, OTHER
+
+BELIEVED = 0.5  # existence from which an anchor of the best hypothesis is an object
+NAMED = 0.6  # probability from which a predicate is part of a label
+SAME_PLACE = 4.0  # sigma
+SETTLED = 0.5  # s that an object must have been believed in for its end to be news
+
+
+class _Told(NamedTuple):
+    """What was reported of an object."""
+
+    number: int
+    leaf: int
+    label: str
+    last: int  # its latest detection
+    position: Floats
+    error: float
+
+
+def predicates(beliefs: Beliefs, leaves: list[int]) -> list[dict[str, tuple[str, float]]]:
+    """For each leaf, the likeliest value of each attribute that is fairly sure."""
+    words, table = list(beliefs.vocabulary.words), beliefs.anchors.appearance.words[:, leaves].T
+    found: list[dict[str, tuple[str, float]]] = [{} for _ in leaves]
+    places, rows = np.nonzero(table > NAMED)
+    for place, row, chance in zip(places.tolist(), rows.tolist(), table[places, rows], strict=True):
+        attribute, value = words[row]
+        if value != OTHER:
+            found[place][attribute] = value, float(chance)
+    return found
+
+
+def label(said: dict[str, tuple[str, float]]) -> str:
+    """Such as "red cup", or without a class "red square"."""
+    noun = said.get(CLASS) or said.get("shape") or ("object", 0.0)
+    return f"{said[COLOUR][0]} {noun[0]}" if COLOUR in said else noun[0]
+
+
+class Names:
+    """Numbers the objects of the best hypothesis as they appear."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[int, int] = {}  # by symbol
+        self.count = 0
+        self._told: dict[int, _Told] = {}  # by symbol, at the latest look
+        self._since: dict[int, float] = {}  # by number
+
+    def believed(self) -> dict[int, tuple[int, str]]:
+        """The leaf and label of each object, by number."""
+        return dict(sorted((told.number, (told.leaf, told.label)) for told in self._told.values()))
+
+    def update(self, beliefs: Beliefs, time: float) -> list[tuple[frozenset[int], str]]:
+        """Follow the best hypothesis. Gives each correction, with the numbers that it concerns."""
+        anchors, best = beliefs.anchors, beliefs.hypotheses.best()
+        life, errors = anchors.life, anchors.error()
+        present = set(life.symbol[best].tolist())
+        leaves = best[life.existence[best] > BELIEVED]
+        leaves = leaves[np.argsort(life.symbol[leaves])].tolist()
+        vanished = {symbol: told for symbol, told in self._told.items() if symbol not in present}
+        before, self._told = self._told, {}
+        taken: set[int] = set()
+        for leaf, said in zip(leaves, predicates(beliefs, leaves), strict=True):
+            symbol, position = int(life.symbol[leaf]), anchors.moments[0, :2, leaf]
+            number = self.numbers.get(symbol)
+            if number is None or number in taken:
+                number = self._inherit(vanished, position, errors[leaf], taken)
+            taken.add(number)
+            self.numbers[symbol] = number
+            self._since.setdefault(number, time)
+            last = int(life.last[leaf])
+            self._told[symbol] = _Told(number, leaf, label(said), last, position, errors[leaf])
+        corrections = self._corrections(beliefs, before, vanished, time)
+        alive = set(life.symbol.tolist())
+        self.numbers = {symbol: n for symbol, n in self.numbers.items() if symbol in alive}
+        self._since = {number: self._since[number] for number in self.numbers.values()}
+        return corrections
+
+    def _inherit(
+        self, vanished: dict[int, _Told], position: Floats, error: float, taken: set[int]
+    ) -> int:
+        """Rival hypotheses may begin one object at different detections. It keeps its number."""
+        for symbol, told in vanished.items():
+            near = np.hypot(*(position - told.position)) < SAME_PLACE * np.hypot(error, told.error)
+            if near and told.number not in taken:
+                return vanished.pop(symbol).number
+        self.count += 1
+        return self.count
+
+    def _corrections(
+        self, beliefs: Beliefs, before: dict[int, _Told], vanished: dict[int, _Told], time: float
+    ) -> list[tuple[frozenset[int], str]]:
+        life = beliefs.anchors.life
+        settled = {n for n, since in self._since.items() if abs(time - since) >= SETTLED}
+        owners: dict[int, list[_Told]] = {}
+        for told in before.values():
+            owners.setdefault(told.last, []).append(told)
+        notes, mistaken = [], set()
+        for now in self._told.values():
+            rivals = owners.get(int(life.before[now.leaf]), [])
+            if len(rivals) == 1 and (was := rivals[0]).number in settled - {now.number}:
+                text = f"what was taken for {was.label} {was.number} is {now.label} {now.number}"
+                notes.append((frozenset({was.number, now.number}), f"Corrected: {text}"))
+                mistaken.add(was.number)
+        reported = {told.number for told in self._told.values()}
+        for was in vanished.values():
+            # An object that has simply left fades out; a disowned one goes with its detections.
+            if was.number in settled - reported - mistaken and was.last >= beliefs.previous:
+                text = f"Corrected: {was.label} {was.number} was no object of its own"
+                notes.append((frozenset({was.number}), text))
+        return notes
