@@ -6,6 +6,7 @@ from core.settings.section import Section, about
 
 
 class WorldSettings(Section, frozen=True):
+    enabled: Annotated[bool, about("Keep a world model of the detected objects")] = True
     knowledge: Annotated[
         str, about("Knowledge base: a TOML file, or the name of a built-in one; empty for default")
     ] = ""

@@ -1,9 +1,11 @@
 """The knowledge base: what predicates mean, and how each class of object behaves."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from core.geometry import Bools, Floats, Point
 from core.messages import Message
@@ -36,7 +38,7 @@ class Grounding(_Table, frozen=True):
     def ranges(self) -> dict[str, tuple[float, float]]:
         return {name: span for name, span in msgspec.structs.asdict(self).items() if span}
 
-    def holds(self, measured: dict[str, Floats]) -> Bools:
+    def holds(self, measured: Mapping[str, NDArray[Any]]) -> Bools:
         """Where the attributes, arrays of one shape, lie in the box. NaN lies in no range."""
         inside = np.ones(measured["hue"].shape, bool)
         for name, (low, high) in self.ranges().items():

@@ -19,18 +19,19 @@ class WorldPart(Part):
 
     def handle(self, message: Message | Command, lab: Context) -> None:
         match message:
-            case Objects() if pose := self._viewpoint(message, lab):
-                lab.emit(*self.model.observe(message, pose, lab.settings.world))
+            case Objects() if lab.settings.world.enabled:
+                if pose := self._viewpoint(message, lab):
+                    lab.emit(*self.model.observe(message, pose, lab.settings.world))
             case KnowledgeBase():
                 self.model.adopt(message)
             case Judge(tree=tree) if tree == TREE:
                 self.model.judge(message)
 
     def view(self, lab: Context) -> WorldView | None:
-        return self.model.view() if self.model.looks else None
+        return self.model.view() if self._active(lab) else None
 
     def trees(self, lab: Context) -> Sequence[HypothesisTree]:
-        return (self.model.tree(),) if self.model.looks else ()
+        return (self.model.tree(),) if self._active(lab) else ()
 
     def summary(self, lab: Context) -> dict[str, Any]:
         model = self.model
@@ -38,6 +39,9 @@ class WorldPart(Part):
             return {}
         counts = {"objects": model.names.count, "corrections": model.corrections}
         return {"world": {"looks": model.looks, **counts}}
+
+    def _active(self, lab: Context) -> bool:
+        return self.model.looks > 0 and lab.settings.world.enabled
 
     def _viewpoint(self, look: Objects, lab: Context) -> Pose | None:
         """The pose of the frame that the detections are given in."""
