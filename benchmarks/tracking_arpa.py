@@ -1,7 +1,7 @@
 """The four scenarios of the IMO ARPA performance standard, with its sensor errors.
 
-The antenna turns once in 2.5 s. Backlash is ±0.5° and bearing quantisation ±0.01°, as 33 CFR
-164.38 prints them. Beside each figure that is missed stands that of a straight line fitted to the
+The antenna turns once in 2.5 s. Backlash is ±0.05° and bearing quantisation ±0.1°, as in resolution
+A.823(19). Beside each figure that is missed stands that of a straight line fitted to the
 same plots, which knows that the target is there and holds her course.
 """
 
@@ -21,7 +21,7 @@ from core.vessels import OwnShip
 RUNS = 200
 PERIOD = 2.5  # s
 ROLL_PERIOD = 13.0  # s
-BACKLASH, BEARING_STEP = 0.5, 0.01  # degrees, each way
+BACKLASH, BEARING_STEP = 0.05, 0.1  # degrees, each way
 QUANTITIES = {
     "relative course": "°",
     "relative speed": "kn",
@@ -33,8 +33,11 @@ QUANTITIES = {
 SETTINGS = TrackingSettings(
     range_sigma=math.hypot(20, 0.01 * NAUTICAL_MILE / 3**0.5),
     range_sigma_share=0.0,
-    bearing_sigma=math.hypot(0.05, 0.03, 0.12, 0.22 / 2**0.5, BACKLASH / 3**0.5),
-    glint=30 / 2**0.5,
+    bearing_sigma=math.hypot(
+        0.05, 0.03, 0.12, 0.22 / 2**0.5, BACKLASH / 3**0.5, BEARING_STEP / 3**0.5
+    ),
+    glint=30.0,
+    adapt_noise=False,
     compass_wander=0.0,
 )
 

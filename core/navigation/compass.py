@@ -45,7 +45,9 @@ class Compass:
         choice = self.selector.choose(time, heading.source, quality, settings.heading_sources)
         if choice == "ignore":
             return
-        variation = self.variation if settings.variation is None else -math.radians(settings.variation)
+        variation = (
+            self.variation if settings.variation is None else -math.radians(settings.variation)
+        )
         correction = (variation or 0.0) if heading.magnetic else 0.0
         stepped = choice != "same" or abs(correction - self._correction) > 1e-3
         self.magnetic, self._correction = heading.magnetic and variation is None, correction

@@ -61,7 +61,9 @@ class Navigator:
         return self.compass.along(times) + self.positioner.convergence
 
     def positions(self, times: Floats) -> Floats:
-        return self.positioner.at(times) if self.reference == "ground" else np.zeros((len(times), 2))
+        return (
+            self.positioner.at(times) if self.reference == "ground" else np.zeros((len(times), 2))
+        )
 
     def own(self, time: float) -> OwnShip:
         """Without a compass she is taken to point the way she goes."""
@@ -79,8 +81,16 @@ class Navigator:
             return Readings(heading, self.compass.magnetic)
         positioner = self.positioner
         position, speed = positioner.at(time), float(length(positioner.velocity))
-        lat, lon = map(float, positioner.frame.to_degrees(position)) if positioner.frame else (None, None)
+        lat, lon = (
+            map(float, positioner.frame.to_degrees(position)) if positioner.frame else (None, None)
+        )
         course = float(direction(positioner.velocity)) - positioner.convergence
         return Readings(
-            heading, self.compass.magnetic, position, lat, lon, speed, course if speed > STEERAGE else None
+            heading,
+            self.compass.magnetic,
+            position,
+            lat,
+            lon,
+            speed,
+            course if speed > STEERAGE else None,
         )

@@ -39,7 +39,9 @@ class Positioner:
         """Returns whether the fix was used."""
         choice = self.selector.choose(fix.time, fix.source, 0, settings.position_sources)
         last = self._last_fix
-        repeated = last and (last.lat, last.lon) == (fix.lat, fix.lon) and self.age(fix.time) < EPOCH
+        repeated = (
+            last and (last.lat, last.lon) == (fix.lat, fix.lon) and self.age(fix.time) < EPOCH
+        )
         if choice == "ignore" or repeated:
             return False
         if self.frame is None:

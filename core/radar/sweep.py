@@ -133,4 +133,6 @@ def _rescaled(frame: Spokes, reach: float) -> Bytes:
         return frame.cells
     count = frame.cells.shape[1]
     columns = ((np.arange(count) + 0.5) * reach / frame.reach).astype(int)
-    return np.where(columns < count, frame.cells[:, np.minimum(columns, count - 1)], 0).astype(np.uint8)
+    return np.where(columns < count, frame.cells[:, np.minimum(columns, count - 1)], 0).astype(
+        np.uint8
+    )

@@ -27,7 +27,7 @@ class TrackingSettings(Section, frozen=True):
     adapt_noise: Annotated[bool, about("Scale the plot noise to what the plots show")] = True
     compass_wander: Annotated[
         float, about("How far the compass error drifts in a minute", "°", 0, 10)
-    ] = 0.5
+    ] = 0.2
 
     detection: Annotated[
         float, about("Chance that a target in plain view gives a plot", "", 0.3, 0.99)

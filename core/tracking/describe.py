@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.geometry import NAUTICAL_MILE, Floats, length
+from core.geometry import NAUTICAL_MILE, Bools, Floats, length
 from core.settings.tracking import TrackingSettings
 from core.tracking import imm
 from core.tracking.models import BANKS
@@ -12,6 +12,9 @@ from core.vessels import MODELS, Target
 CLOSE = 150.0  # m within which a target is tracked as soon as it is known to exist
 LONGEST_ACQUISITION = 50.0  # s; IMO asks for a motion trend within a minute
 VAGUE, VAGUE_SHARE = 30.0, 0.04  # m and share of range; an unseen target so uncertain is lost
+BERTH = 15.0  # m about its mean place, plus half its length, that a fixed echo may roam
+CLEAR_MOTION = 3.0  # deviations of the velocity
+SLOW = 1.5  # m/s; a slower target is under way only once its velocity is clear
 CLEAR_TURN = 1.5  # deviations of the turn rate; less is not worth predicting as an arc
 
 
@@ -22,7 +25,9 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
     kinds = tracks.weights @ bank.by_kind
     stationary = kinds[:, MODELS.index("Still")] > 0.5
     stationary |= length(mean[:, 2:]) < settings.stationary_speed
-    mean[stationary, 2:] = 0.0
+    berthed = _berthed(tracks, mean, covariance)
+    stationary |= berthed
+    mean[berthed, :2], mean[stationary, 2:] = tracks.berths[berthed], 0.0
 
     turning = tracks.weights * bank.turning
     turning /= turning.sum(axis=1, keepdims=True) + 1e-300
@@ -33,7 +38,7 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
     ranges = length(mean[:, :2] - antenna)
     miles = (ranges - CLOSE) / NAUTICAL_MILE
     wait = np.minimum(settings.acquisition_time * miles, LONGEST_ACQUISITION)
-    ready = tracks.confirmed & (tracks.times - tracks.births >= wait)
+    ready = tracks.confirmed & (tracks.watched >= wait)
     spread = np.sqrt(covariance[:, 0, 0] + covariance[:, 1, 1])
     vague = (spread > VAGUE + VAGUE_SHARE * ranges) & (tracks.misses >= 3)
     lost = vague | (tracks.existence < 0.5)
@@ -57,3 +62,15 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
         )
         for row, (time, status, rate, models, size, still, seen) in enumerate(rows)
     }
+
+
+def _berthed(tracks: Tracks, mean: Floats, covariance: Floats) -> Bools:
+    """The tracks that have got nowhere, and whose velocity could well be noise."""
+    room = BERTH + np.fmax(tracks.lengths, 0.0) / 2
+    speeds = np.maximum(length(mean[:, 2:]), SLOW)
+    half_run = speeds * (tracks.seen - tracks.births) / 2  # from its mean place, were it moving
+    gone = length(tracks.trail[:, -2:, 1:] - tracks.berths[:, None]).mean(axis=1)
+    near = gone < np.minimum(room, half_run / 2)
+    velocity = mean[:, 2:, None]
+    squared = (velocity.mT @ np.linalg.solve(covariance[:, 2:, 2:], velocity))[:, 0, 0]
+    return np.asarray(near & (squared < CLEAR_MOTION**2) & (tracks.hits >= 4))

@@ -20,6 +20,7 @@ class _Entry:
     number: int
     before: tracker.Picture
     scan: Scan
+    turned: float
     first_key: int
     verdicts: dict[tuple[int, int], bool] = field(default_factory=dict)
     found: list[doubts.Doubt] = field(default_factory=list)
@@ -39,9 +40,9 @@ class History:
     def tracks(self) -> Tracks:
         return self._picture.tracks
 
-    def advance(self, scan: Scan, settings: TrackingSettings) -> Tracks:
+    def advance(self, scan: Scan, turned: float, settings: TrackingSettings) -> Tracks:
         """Take a scan, and return the confirmed tracks that it ended."""
-        entry = _Entry(self._scans, self._picture, scan, self._keys)
+        entry = _Entry(self._scans, self._picture, scan, turned, self._keys)
         self._scans += 1
         self._keys += len(scan.plots)
         ended = self._run(entry, settings)
@@ -95,7 +96,7 @@ class History:
         return key
 
     def _run(self, entry: _Entry, settings: TrackingSettings) -> Tracks:
-        step = tracker.Step(entry.before, entry.scan, settings)
+        step = tracker.Step(entry.before, entry.scan, entry.turned, settings)
         outcome = step.outcome(entry.first_key, entry.verdicts)
         entry.found = doubts.find(entry.number, outcome, entry.verdicts)
         self._picture = outcome.picture

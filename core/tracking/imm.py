@@ -14,6 +14,7 @@ from core.geometry import Floats, Ints, length, wrap
 from core.tracking.models import SIZE, Bank
 
 CLEARANCE = 6.0  # deviations of position that must lie between a track and the polar origin
+WILD = 9.0
 _SHARED = np.arange(SIZE) < 4
 _SHARED_BLOCK = np.outer(_SHARED, _SHARED).ravel()
 _EXTRA_BLOCK = np.outer(~_SHARED, ~_SHARED).ravel()
@@ -41,19 +42,16 @@ def mix(bank: Bank, states: Gaussian, weights: Floats, chances: Floats) -> tuple
     return Gaussian(states.mean + shift[:, :, 0], within.reshape(between.shape) + between), prior
 
 
-def predict(
-    bank: Bank, states: Gaussian, weights: Floats, steps: Floats, sight: Floats, wander: float
-) -> tuple[Gaussian, Floats]:
-    """Mix and move on. `sight` (n, 2) leads from the radar to each track.
+def with_wander(states: Gaussian, sight: Floats, variances: Floats) -> Gaussian:
+    """The states after the compass has drifted by `variances` (n,), in rad².
 
-    A drifting compass, of `wander` rad²/s, carries an echo across the line of sight. As noise on
-    the position alone it is not mistaken for the target's own motion.
+    That carries an echo across its line of `sight` (n, 2). As noise on the position alone it is
+    not mistaken for the target's own motion.
     """
-    states, weights = mix(bank, states, weights, bank.transitions(states, steps, length(sight)))
-    states = bank.predict(states, steps)
-    across = sight[:, ::-1] * (-1, 1) * np.sqrt(wander * steps)[:, None]
-    states.covariance[..., :2, :2] += (across[:, :, None] * across[:, None, :])[:, None]
-    return states, weights
+    across = sight[:, ::-1] * (-1, 1) * np.sqrt(variances)[:, None]
+    covariance = states.covariance.copy()
+    covariance[..., :2, :2] += (across[:, :, None] * across[:, None, :])[:, None]
+    return Gaussian(states.mean, covariance)
 
 
 def combined(states: Gaussian, weights: Floats) -> Gaussian:
@@ -84,8 +82,11 @@ class Forecast(NamedTuple):
         seen = Gaussian(places.mean - origins[:, None], places.covariance)
         return cls(origins, unscented.expect(seen, _polar, polar_noise, angles=(1,)))
 
-    def densities(self, rows: Ints, positions: Floats) -> tuple[Floats, Floats]:
-        """For pairs of a track and a plot: each model's density per m², and its distance²."""
+    def densities(self, rows: Ints, positions: Floats, jumpy: Floats) -> tuple[Floats, Floats]:
+        """For pairs of a track and a plot: each model's density per m², and its distance².
+
+        `jumpy` (models,) is the share of plots that fall `WILD` times as far out, in variance.
+        """
         measured = _polar(positions - self.origins[rows])[:, None]
         dr, db = np.moveaxis(measured - self.expected.mean[rows], -1, 0)
         db = wrap(db)
@@ -94,7 +95,8 @@ class Forecast(NamedTuple):
         volume = rr * bb - rb**2
         distances = (bb * dr**2 - 2 * rb * dr * db + rr * db**2) / volume
         peak = 1 / (math.tau * np.sqrt(volume) * self.expected.mean[rows, :, 0])
-        return peak * np.exp(-distances / 2), distances
+        usual, wild = np.exp(-distances / 2), np.exp(-distances / (2 * WILD)) / WILD
+        return peak * (usual + jumpy * (wild - usual)), distances
 
     def corrected(self, states: Gaussian, rows: Ints, positions: Floats, blur: Floats) -> Gaussian:
         """The states of those tracks after a plot each, whose noise is `blur` times the usual.

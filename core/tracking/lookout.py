@@ -6,7 +6,7 @@ import math
 import numpy as np
 from msgspec.structs import replace
 
-from core.geometry import Floats, Point, length
+from core.geometry import Floats, Point, length, wrap
 from core.hypotheses import HypothesisTree, Judge
 from core.messages import Command
 from core.messages.marine import AisReport
@@ -56,6 +56,7 @@ class Lookout:
         self._ship_numbers: dict[int, int] = {}  # by MMSI
         self._lost: list[Target] = []  # each at the time of its loss
         self._time = -math.inf  # of the last scan
+        self._heading = math.nan
         self._antenna: Floats = np.zeros(2)
         self._restart()
 
@@ -66,14 +67,15 @@ class Lookout:
             return
         if abs(elapsed) > self.settings.coast or self._history.models != self.settings.models:
             self._restart()
-        self._time, self._antenna = scan.time, scan.origin
+        turned = float(np.nan_to_num(wrap(own.heading - self._heading)))
+        self._time, self._antenna, self._heading = scan.time, scan.origin, own.heading
         under_way = [
             target
             for target in self._echoes.values()
             if target.status == "tracked" and not target.stationary
         ]
         scan = self.shore.sift(_sound(scan), under_way, self.settings)
-        ended = self._history.advance(scan, self.settings)
+        ended = self._history.advance(scan, turned, self.settings)
         self._lost = [t for t in self._lost if 0 <= scan.time - t.time < self.settings.lost_time]
         for key in ended.keys[ended.mature].tolist():
             self._lose(key, scan)

@@ -18,6 +18,7 @@ from core.vessels import MODELS
 SIZE = 6
 PAPER_PERIOD = 2.5  # s
 SHIP_RANGE = 1000.0  # m; beyond it an echo is ever more likely a ship, which seldom manoeuvres
+SHIP_GLINT = 8.0  # m; likewise an echo that jumps about by more than this
 STOPPED = 0.5  # m/s; only a target about this slow can come to rest
 _IDLE = 1e-6  # variance of a component that a model does not use
 
@@ -29,12 +30,13 @@ class Model(NamedTuple):
     extra: float = 0.0  # change of turn rate (rad/s) or of acceleration (m/s²) in a scan
     memory: float = 1e-3  # s in which that turn or acceleration dies away
     sway: float = 0.0  # m that the position drifts in a scan
+    jumpy: float = 0.0  # share of plots that come from some other part of the object
 
 
 CV = Model("CV", 0.003, 0.003)
-CTRV = Model("CTRV", 0.07 / PAPER_PERIOD, 0.003, math.radians(0.5), 60.0)
+CTRV = Model("CTRV", 0.07, 0.003, math.radians(0.5) * PAPER_PERIOD, 60.0)
 CA = Model("CA", extra=0.06, memory=60.0)
-STILL = Model("Still", sway=0.3)
+STILL = Model("Still", sway=0.3, jumpy=0.1)
 EASY_TURN = Model("CTRV", 0.05, 0.03, math.radians(0.7), 30.0, sway=0.5)
 HARD_TURN = Model("CTRV", 0.4, 0.3, math.radians(5.0), 15.0)
 SURGE = Model("CA", 0.1, 0.1, 0.15, 10.0)
@@ -48,7 +50,7 @@ class Bank:
 
     def __init__(self, models: list[Model], start: list[float], rates: list[list[float]]) -> None:
         kinds = np.array([model.kind for model in models])
-        self.along, self.across, self.extra, self.memory, self.sway = np.array(
+        self.along, self.across, self.extra, self.memory, self.sway, self.jumpy = np.array(
             [model[1:] for model in models]
         ).T
         self.start, self.rates = np.array(start), np.array(rates)
@@ -61,19 +63,19 @@ class Bank:
     def __len__(self) -> int:
         return len(self.start)
 
-    def born(self, motion: Gaussian, ranges: Floats) -> tuple[Gaussian, Floats]:
+    def born(self, motion: Gaussian, agility: Floats) -> tuple[Gaussian, Floats]:
         """States (n, models, 6) and their probabilities, from (x, y, vx, vy) of shape (n, 4)."""
-        mean = np.zeros((len(ranges), len(self), SIZE))
+        mean = np.zeros((len(agility), len(self), SIZE))
         covariance = np.zeros((*mean.shape, SIZE))
         mean[..., :4], covariance[..., :4, :4] = motion.mean[:, None], motion.covariance[:, None]
         covariance[..., [4, 5], [4, 5]] = self._extras * self.extra[:, None] ** 2 + _IDLE
-        weights = self.start * np.where(self.steady, 1.0, _agility(ranges)[:, None])
+        weights = self.start * np.where(self.steady, 1.0, agility[:, None])
         return Gaussian(mean, covariance), weights / weights.sum(axis=1, keepdims=True)
 
-    def transitions(self, states: Gaussian, steps: Floats, ranges: Floats) -> Floats:
+    def transitions(self, states: Gaussian, steps: Floats, agility: Floats) -> Floats:
         """The chance (n, from, to) of each change of model within a step."""
         chances = self.rates * steps[:, None, None]
-        chances[:, self.steady] *= _agility(ranges)[:, None, None]
+        chances[:, self.steady] *= agility[:, None, None]
         if self.still.any():
             spread = STOPPED**2 + states.covariance[..., 2, 2] + states.covariance[..., 3, 3]
             slow = STOPPED**2 / spread * np.exp(-(length(states.mean[..., 2:4]) ** 2) / spread)
@@ -124,8 +126,9 @@ class Bank:
         return noise + _IDLE * 1e-3 * np.eye(SIZE)
 
 
-def _agility(ranges: Floats) -> Floats:
-    return np.asarray(1 / (1 + (ranges / SHIP_RANGE) ** 2))
+def agility_of(ranges: Floats, glints: Floats) -> Floats:
+    """From 1 for a small boat nearby towards 0 for a ship. `glints` are variances."""
+    return np.asarray(1 / (1 + (ranges / SHIP_RANGE) ** 2 + (glints / SHIP_GLINT**2) ** 2))
 
 
 BANKS = {

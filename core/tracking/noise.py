@@ -22,9 +22,14 @@ LONGEST_SPAN = 20.0  # s that four plots may take
 EXTENT_SHARE = 0.1  # of an echo's length, by which its centre wanders
 
 
+def glints(lengths: Floats, settings: TrackingSettings) -> Floats:
+    """The variance of an echo's centre about its target's, each way."""
+    return np.asarray(settings.glint**2 + (EXTENT_SHARE * np.fmax(lengths, 0.0)) ** 2)
+
+
 def nominal(ranges: Floats, lengths: Floats, settings: TrackingSettings) -> Floats:
     """Variances (n, 2) along and across the line of sight, in m²."""
-    glint = settings.glint**2 + (EXTENT_SHARE * np.fmax(lengths, 0.0)) ** 2
+    glint = glints(lengths, settings)
     along = settings.range_sigma**2 + (settings.range_sigma_share * ranges) ** 2
     across = (math.radians(settings.bearing_sigma) * ranges) ** 2 + 1e-2
     return np.stack([along + glint, across + glint], axis=-1)

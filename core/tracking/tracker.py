@@ -16,7 +16,7 @@ from core.geometry import Bools, Floats, Ints, length
 from core.radar.scan import Plots, Scan
 from core.settings.tracking import TrackingSettings
 from core.tracking import association, clutter, ghosts, imm, noise, signature, visibility
-from core.tracking.models import BANKS
+from core.tracking.models import BANKS, agility_of
 from core.tracking.tracks import TRAIL, Tracks
 
 GATE = 20.0  # squared deviations
@@ -29,6 +29,8 @@ LOST_EXISTENCE = 0.1  # of a confirmed one
 SUSPECT_BIRTH = 0.1  # on the existence of a track that starts on a likely ghost or fragment
 MERGED_BLUR = 9.0  # on the variance of a plot that two targets share
 STRAY_EXISTENCE = 0.3  # a plot that leaves its track less likely than this counts as clutter
+BERTH_PLOTS = 20  # over which a track's mean place is taken
+DEVIATION = 0.03  # change of the compass error, as a share of own ship's turn
 MISSED = -1  # in place of a plot's index
 
 Verdicts = Mapping[tuple[int, int], bool]  # (track key, plot index or MISSED): whether it is so
@@ -75,11 +77,13 @@ def start(keys: Ints, plots: Plots, existence: Floats, settings: TrackingSetting
     covariance[:, 2:, 2:] = settings.usual_speed**2 * np.eye(2)
     velocity = -along * (signature.closing(plots) * settings.usual_speed / 2)[:, None]
     motion = Gaussian(np.hstack([plots.positions, velocity]), covariance)
-    states, weights = BANKS[settings.models].born(motion, ranges)
+    agility = agility_of(ranges, noise.glints(plots.down_ranges, settings))
+    states, weights = BANKS[settings.models].born(motion, agility)
     first = np.column_stack([plots.times, plots.positions])
     return Tracks(
         keys=keys,
         births=plots.times,
+        watched=np.zeros(count),
         times=plots.times,
         means=states.mean,
         covariances=states.covariance,
@@ -92,6 +96,7 @@ def start(keys: Ints, plots: Plots, existence: Floats, settings: TrackingSetting
         credit=np.ones(count),
         ghosts=np.ones(count),
         trail=np.repeat(first[:, None], TRAIL, axis=1),
+        berths=plots.positions,
         scatter=np.zeros((count, 3)),
         lengths=plots.down_ranges,
         sizes=signature.sizes(plots),
@@ -105,12 +110,15 @@ def empty(settings: TrackingSettings) -> Picture:
 class Step:
     """The work of one scan. It changes nothing that it is given, so it can be done again."""
 
-    def __init__(self, picture: Picture, scan: Scan, settings: TrackingSettings) -> None:
+    def __init__(
+        self, picture: Picture, scan: Scan, turned: float, settings: TrackingSettings
+    ) -> None:
+        """`turned` is own ship's change of heading since the scan before."""
         self._picture, self._scan, self._settings = picture, scan, settings
         self._bank = BANKS[settings.models]
         self._plot_sight = scan.plots.positions - scan.plots.origins
         self._sizes = signature.sizes(scan.plots)
-        self._tracks, self._antennas, self._nearest = self._predicted()
+        self._tracks, self._antennas, self._nearest = self._predicted(turned)
         self._motion = self._tracks.motion()
         self._sight = self._motion[:, :2] - self._antennas
         self._variances = noise.nominal(length(self._sight), self._tracks.lengths, settings)
@@ -184,7 +192,7 @@ class Step:
         ended = updated.only(~alive & updated.confirmed)
         return Outcome(picture, ended, tracks, pairs, chances, chosen)
 
-    def _predicted(self) -> tuple[Tracks, Floats, Ints]:
+    def _predicted(self, turned: float) -> tuple[Tracks, Floats, Ints]:
         """Each track when the beam crossed its nearest plot; the antenna then; its near plots."""
         tracks, scan, plots = self._picture.tracks, self._scan, self._scan.plots
         count = len(tracks.keys)
@@ -196,15 +204,13 @@ class Step:
             nearest = KDTree(plots.positions).query(places, ranks)[1]
             times, antennas = plots.times[nearest[:, 0]], plots.origins[nearest[:, 0]]
         times = np.maximum(times, tracks.times)
-        wander = math.radians(self._settings.compass_wander) ** 2 / 60
-        states, weights = imm.predict(
-            self._bank,
-            tracks.states,
-            tracks.weights,
-            times - tracks.times,
-            places - antennas,
-            wander,
-        )
+        steps, sight = times - tracks.times, places - antennas
+        agility = agility_of(length(sight), noise.glints(tracks.lengths, self._settings))
+        changes = self._bank.transitions(tracks.states, steps, agility)
+        states, weights = imm.mix(self._bank, tracks.states, tracks.weights, changes)
+        wander = math.radians(self._settings.compass_wander) ** 2 * steps / 60
+        wander += (DEVIATION * turned) ** 2
+        states = imm.with_wander(self._bank.predict(states, steps), sight, wander)
         rescaled = scan.reach != self._picture.reach  # an echo's size depends on the range scale
         tracks = tracks._replace(
             times=times,
@@ -225,7 +231,7 @@ class Step:
         positions = plots.positions[self._nearest] + self._motion[:, None, 2:] * lags[..., None]
         near = length(positions - self._motion[:, None, :2]) ** 2 < GATE * spread[:, None]
         rows, columns, positions = np.nonzero(near)[0], self._nearest[near], positions[near]
-        densities, distances = self._forecast.densities(rows, positions)
+        densities, distances = self._forecast.densities(rows, positions, self._bank.jumpy)
         inside = (distances < GATE).any(axis=1)
         return Pairs(rows[inside], columns[inside], positions[inside], densities[inside])
 
@@ -262,6 +268,9 @@ class Step:
         weights = tracks.weights[rows] * taken.densities ** (1 / blur[:, None]) + 1e-300
         tracks.weights[rows] = weights / weights.sum(axis=1, keepdims=True)
         tracks.hits[rows] += 1
+        tracks.watched[rows] += (tracks.times - self._picture.tracks.times)[rows]
+        gain = 1 / np.minimum(tracks.hits[rows, None], BERTH_PLOTS)
+        tracks.berths[rows] += gain * (plots.positions - tracks.berths[rows])
         newest = np.column_stack([plots.times, plots.positions])[:, None]
         tracks.trail[rows] = np.concatenate([tracks.trail[rows, 1:], newest], axis=1)
         tracks.lengths[rows] = signature.smoothed(tracks.lengths[rows], plots.down_ranges)

@@ -16,6 +16,7 @@ class Tracks(NamedTuple):
 
     keys: Ints  # (n,) the serial number of the plot that started each
     births: Floats  # (n,) the times of those plots
+    watched: Floats  # (n,) s since then, of the scans in which it was seen
     times: Floats  # (n,) of the states
     means: Floats  # (n, models, 6)
     covariances: Floats  # (n, models, 6, 6)
@@ -28,6 +29,7 @@ class Tracks(NamedTuple):
     ghosts: Floats  # (n,) how many it casts in a scan
     misses: Floats  # (n,) chances to be seen that have passed since the last hit
     trail: Floats  # (n, TRAIL, 3) time, x and y of the latest plots, the newest last
+    berths: Floats  # (n, 2) the running mean of the plots
     scatter: Floats  # (n, 3) summed noise samples along and across the sight line, and their count
     lengths: Floats  # (n,) m; NaN until a plot has an extent
     sizes: Floats  # (n,) see `signature.sizes`; NaN likewise

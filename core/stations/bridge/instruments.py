@@ -77,8 +77,12 @@ class Instruments:
         radar_age = time - max(self.radar.heard, self._plots_heard)
         return (
             _health("Radar", self._radar_alive(time), radar_age, self.radar.stream),
-            _health("Heading", navigator.has_heading(time), compass.age(time), compass.selector.current),
-            _health("Position", self._placed(time), positioner.age(time), positioner.selector.current),
+            _health(
+                "Heading", navigator.has_heading(time), compass.age(time), compass.selector.current
+            ),
+            _health(
+                "Position", self._placed(time), positioner.age(time), positioner.selector.current
+            ),
         )
 
     def _add_plots(self, plots: PlotList) -> Scan:
@@ -104,7 +108,9 @@ class Instruments:
         effects = {
             "radar": ("targets are not being followed", had_radar, self._radar_alive(time), False),
             "heading": (
-                "head-up, relative motion; no chart or AIS" if bearings else "course over ground shown",
+                "head-up, relative motion; no chart or AIS"
+                if bearings
+                else "course over ground shown",
                 math.isfinite(navigator.compass.age(time)),
                 navigator.has_heading(time),
                 bearings,
@@ -120,7 +126,9 @@ class Instruments:
             if present or not (ever or missed):
                 self._alerts.clear(f"sensor/{name}")
             elif ever:
-                self._alerts.raise_(time, f"sensor/{name}", "warning", f"{name.title()} lost: {effect}")
+                self._alerts.raise_(
+                    time, f"sensor/{name}", "warning", f"{name.title()} lost: {effect}"
+                )
             else:
                 self._alerts.raise_(time, f"sensor/{name}", "caution", f"No {name}: {effect}")
 
