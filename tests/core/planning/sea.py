@@ -79,7 +79,8 @@ class Sea:
                 self.obey(Accept(self.offered[0].id))
         return self
 
-    def keys(self):
+    @property
+    def alerted(self):
         return {alert.key for alert in self.alerts.standing()}
 
     def marks(self):

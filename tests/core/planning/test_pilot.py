@@ -24,7 +24,7 @@ def channel(width):
 def test_open_water_brings_no_offer_and_no_alert():
     sea = Sea(boat(1, (200, 600), 180, 4), boat(2, (0, -100), 180, 2)).sail(100)
     assert not sea.taken
-    assert not sea.keys()
+    assert not sea.alerted
 
 
 def test_head_on_she_turns_to_starboard_at_once_and_comes_back_to_her_course():
@@ -94,7 +94,7 @@ def test_with_no_safe_path_the_least_bad_is_marked_and_keeps_off_the_land():
     offer = sea.until_offer()
     assert not offer.safe
     assert offer.advice.startswith("No safe path. Least bad: ")
-    assert "path/none" in sea.keys()
+    assert "path/none" in sea.alerted
     sea.sail(120)
     assert sea.closest > 15
     assert np.abs(sea.wake)[:, 0].max() < 45 - 6
@@ -119,7 +119,7 @@ def test_land_ahead_brings_a_warning_and_a_way_round():
     sea = Sea()
     sea.pilot.shore = island = shapely.Point(0, 300).buffer(60)
     assert "keep off the shore" in sea.until_offer().advice
-    assert "shore/ahead" in sea.keys()
+    assert "shore/ahead" in sea.alerted
     assert island.distance(shapely.LineString(sea.sail(150).wake)) > 12
     assert sea.own.position[1] > 400
 
@@ -134,7 +134,7 @@ def test_a_chart_that_puts_own_ship_ashore_is_set_aside():
     sea = Sea(meeting(1, 180, 4, 60))
     sea.pilot.shore = shapely.box(-900, -900, 900, 900)
     assert sea.until_offer().safe
-    assert "chart/ashore" in sea.keys()
+    assert "chart/ashore" in sea.alerted
 
 
 def test_she_keeps_clear_of_where_a_lost_target_may_be():
@@ -185,7 +185,7 @@ def test_an_accepted_path_that_turns_unsafe_raises_an_alarm_with_a_new_suggestio
     assert sea.alerts.get("path/unsafe").level == "alarm"
     assert sea.decisions.accepted is not None
     sea.obey(Accept(offer.id))
-    assert "path/unsafe" not in sea.keys()
+    assert "path/unsafe" not in sea.alerted
     assert sea.sail(100).closest > 50
 
 
@@ -201,7 +201,7 @@ def test_guidance_gives_the_course_back_to_the_path():
     assert (to_compass(on_path.course) - to_compass(off_path.course)) % 360 == pytest.approx(
         45, abs=8
     )
-    assert "path/off" in sea.keys()
+    assert "path/off" in sea.alerted
 
 
 def test_a_rejected_path_stays_away_until_asked_for_or_time_runs_short():
