@@ -4,15 +4,17 @@
 """
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Figure, milliseconds
+from benchmarks.harness import Figure, milliseconds, reference
 from benchmarks.roboflag import AREA, SETTINGS, Reliability, calibration, mission, variation
 from core.geometry import Pose
-from core.obstacles import ObstacleMap
+from core.obstacles import LostTargets, ObstacleMap
+from core.paths import Path as Track
+from core.vessels import Target
 
 MISSIONS = 200
 RUNS = 200  # of 30 s each, for calibration
@@ -42,6 +44,7 @@ def measure() -> Iterator[Figure]:
     yield from prediction()
     yield from reliability()
     yield from missions()
+    yield from lost_boats()
 
 
 def speed() -> Iterator[Figure]:
@@ -70,14 +73,18 @@ def prediction() -> Iterator[Figure]:
         yield Figure(f"the same at worst, a sharper start near a corner, cells of {cell}", worst)
 
 
+@cache
+def calibrations() -> dict[str, tuple[Reliability, Reliability]]:
+    return {
+        "count known": calibration(range(RUNS)),
+        "at most 16": calibration(range(RUNS // 2), at_most=True, count=16),
+        "paper's method": calibration(range(RUNS // 4), method="paper"),
+    }
+
+
 def reliability() -> Iterator[Figure]:
-    for name, runs, changes in (
-        ("count known", RUNS, {}),
-        ("at most 16", RUNS // 4, {"at_most": True, "count": 16}),
-        ("paper's method", RUNS // 4, {"method": "paper"}),
-    ):
-        cells, errors = calibration(range(runs), **changes)
-        goal = None if "method" in changes else 0.1
+    for name, (cells, errors) in calibrations().items():
+        goal = None if name.startswith("paper") else 0.1
         yield Figure(f"{name}: map, calibration gap over occupancy", cells.misplaced, at_most=goal)
         yield Figure(f"{name}: stated association error", errors.stated.sum() / errors.cases.sum())
         yield Figure(f"{name}: real association error", errors.happened.sum() / errors.cases.sum())
@@ -101,6 +108,32 @@ def missions() -> Iterator[Figure]:
         yield Figure(f"{name}: our distance over theirs", distance / travelled, at_most=1.25)
 
 
+def lost_boats() -> Iterator[Figure]:
+    """Real boats are declared lost every 10 s, and sought on the map a minute later."""
+    harbour = [f"harbour-{number:02}" for number in (2, 3, 13, 16)]
+    for name, files in ("harbour boats", harbour), ("a hard-turning boat", ["joyride"]):
+        ranks = []
+        for file in files:
+            rows = np.loadtxt(reference(f"plots/{file}.truth.csv"), delimiter=",", skiprows=1)
+            for boat in (rows[rows[:, 1] == number] for number in np.unique(rows[:, 1])):
+                track = Track(boat[:, 2:4], boat[:, 0])
+                ranks += [_rank(track, t) for t in np.arange(boat[0, 0] + 5, boat[-1, 0] - 60, 10)]
+        text = f"{name}: in the 95 % region after 60 s, of {len(ranks)}"
+        yield Figure(text, float(np.mean(np.less(ranks, 0.95))))
+
+
+def _rank(track: Track, time: float) -> float:
+    """The share of the map that is likelier than where the boat really got to."""
+    velocity = (track.at(time) - track.at(time - 5)) / 5
+    boat = Target(1, time, track.at(time), velocity, np.diag([100, 100, 0.25, 0.25]), "lost")
+    lost = LostTargets()
+    for now in time, time + 60:
+        lost.update(None, [boat], None, SETTINGS.obstacles, now)
+    heat = lost.heat()
+    there = heat.chances[heat.grid.locate(track.at(time + 60))]
+    return heat.chances[heat.chances >= there].sum() / heat.chances.sum()
+
+
 def draw() -> None:
     from matplotlib.figure import Figure as Canvas
 
@@ -112,12 +145,8 @@ def draw() -> None:
 
     canvas = Canvas((8.4, 3.9), layout="constrained")
     left, right = canvas.subplots(1, 2)
-    for label, style, runs, changes in (
-        ("count known", "o-", RUNS, {}),
-        ("at most 16", "s--", RUNS // 4, {"at_most": True, "count": 16}),
-        ("paper's method", "^:", RUNS // 4, {"method": "paper"}),
-    ):
-        for axes, bins in zip((left, right), calibration(range(runs), **changes), strict=True):
+    for (label, both), style in zip(calibrations().items(), ("o-", "s--", "^:"), strict=True):
+        for axes, bins in zip((left, right), both, strict=True):
             curve(axes, bins, label, style)
     left.set(xscale="log", yscale="log", title="Cells of the map", xlabel="stated probability")
     left.set(ylabel="share that were occupied", xlim=(2e-5, 1), ylim=(2e-5, 1))
@@ -125,7 +154,7 @@ def draw() -> None:
     for axes in left, right:
         axes.plot([1e-5, 1], [1e-5, 1], color="0.7", lw=1, zorder=0)
     left.legend(frameon=False)
-    PLOT.parent.mkdir(exist_ok=True)
+    PLOT.parent.mkdir(parents=True, exist_ok=True)
     canvas.savefig(PLOT, dpi=90, metadata={"Software": None})
 
 

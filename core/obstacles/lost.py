@@ -27,6 +27,7 @@ HEEDED = 0.3  # and above which the planner keeps clear
 DETECTION = 0.6  # per scan, of a boat in clear view
 FAINT_DETECTION, FAINT_SHARE = 0.03, 0.15  # some boats give next to no echo
 TURN = math.radians(40)  # standard deviation of an alteration of course
+HABITS = 1.2  # spread between boats of the logarithm of the time between alterations
 SURGE = 0.25  # of the logarithm of the speed, at an alteration
 ECHO_REACH = 30.0  # m round an echo within which a boat could be hidden in it
 PIECES = 3  # Gaussians that stand for one density before the planner
@@ -47,6 +48,7 @@ class _Cloud:
         self.states = self._random.multivariate_normal(
             mean, target.covariance, SAMPLES, check_valid="ignore"
         )
+        self._steadiness = self._random.lognormal(0, HABITS, SAMPLES)
         self.weights = np.full(SAMPLES, REAL / SAMPLES)
         faint = np.arange(SAMPLES) < SAMPLES * (FAINT_SHARE if target.by_radar else 1.0)
         self._detection = np.where(faint, FAINT_DETECTION, DETECTION)
@@ -66,7 +68,7 @@ class _Cloud:
             if land is not None:
                 ashore = shapely.contains_xy(land, *positions.T)
                 aground = shapely.contains_xy(land, *moved.T) & ~ashore
-            alters = self._random.random(SAMPLES) < -math.expm1(-seconds / leg)
+            alters = self._random.random(SAMPLES) < -np.expm1(-seconds / leg / self._steadiness)
             turn, surge = self._random.standard_normal((2, SAMPLES))
             courses = direction(velocities) + (alters | aground) * TURN * turn
             speeds = length(velocities) * np.exp(alters * SURGE * (surge - SURGE / 2))

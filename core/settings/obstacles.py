@@ -65,5 +65,5 @@ class ObstacleSettings(Section, frozen=True):
         float, about("Bridge: how long a lost target stays on the map; 0 is off", "s", 0, 3600)
     ] = 180.0
     lost_leg: Annotated[
-        float, about("Bridge: mean time for which a boat holds course and speed", "s", 5, 3600)
-    ] = 120.0
+        float, about("Bridge: typical time for which a boat holds course and speed", "s", 5, 3600)
+    ] = 60.0

@@ -17,6 +17,7 @@ from core.messages.robot import Objects
 from core.obstacles import Belief, ObstacleMap
 from core.obstacles.register import FALSE, NEW
 from core.obstacles.tree import decision_tree, obey
+from core.paths import Path
 from core.stations.lab.navigator import Abandoned, Arrived, Departed, Leg, ShortestPath
 from core.stations.lab.obstacle_paths import RiskPlanner
 from core.stations.lab.part import Context, Part
@@ -64,9 +65,10 @@ class Errand(msgspec.Struct, frozen=True):
 class ObstacleView(msgspec.Struct, frozen=True):
     belief: Belief
     cone: Floats | None  # (n, 2) the outline of what the latest look covered; None if that is old
-    detections: Floats  # (m, 2) of that look
+    detections: tuple[tuple[Point, str], ...]  # of that look, with the names that are decided
     errand: Errand | None
-    chance: float | None  # of a collision on the rest of the path under way
+    path: Path | None  # the rest of the one under way
+    chance: float | None  # of a collision on it
 
 
 class ObstaclePart(Part):
@@ -79,7 +81,7 @@ class ObstaclePart(Part):
         self._first: Pose | None = None
         self._seen = self._reviewed = -math.inf
         self._cone: Floats = np.zeros((0, 2))
-        self._detections: Floats = np.zeros((0, 2))
+        self._detections: tuple[tuple[Point, str], ...] = ()
 
     def handle(self, message: Message | Command, lab: Context) -> None:
         if isinstance(message, Configure | Room) or self.planner is None:
@@ -112,9 +114,9 @@ class ObstaclePart(Part):
         if self.planner is None:
             return None
         fresh = lab.time - self._seen <= STALE_VIEW
-        cone, detections = (self._cone, self._detections) if fresh else (None, np.zeros((0, 2)))
-        belief = self.planner.estimator.belief
-        return ObstacleView(belief, cone, detections, self.errand, self.planner.chance)
+        cone, detections = (self._cone, self._detections) if fresh else (None, ())
+        belief, path = self.planner.estimator.belief, lab.navigator.remaining()
+        return ObstacleView(belief, cone, detections, self.errand, path, self.planner.chance)
 
     def trees(self, lab: Context) -> Sequence[HypothesisTree]:
         return [decision_tree(self.planner.estimator)] if self.planner else []
@@ -187,8 +189,12 @@ class ObstaclePart(Part):
         else:  # a fixed camera, say
             cone = shapely.get_coordinates(field.area.envelope)
         kept = np.flatnonzero(usable)[:MOST_DETECTIONS]
-        self._seen, self._cone, self._detections = look.time, cone, positions[kept]
         estimator.look(look.time, positions[kept], sigmas[kept], cone)
+        register = estimator.belief.register
+        names = {e.last: str(i + 1) for i, e in enumerate(register) if e.known and not e.waiting}
+        points = [(x, y) for x, y in positions[kept].tolist()]
+        self._detections = tuple((point, names.get((look.time, point), "")) for point in points)
+        self._seen, self._cone = look.time, cone
         for one in estimator.belief.associations:
             source = {NEW: "new", FALSE: "false"}.get(one.choice, "known")
             number = None if one.choice == FALSE else one.obstacle + 1
