@@ -19,12 +19,14 @@ from core.localisation.weighing import STRAY, Fit, branch
 from core.settings.localisation import Filter, LocalisationSettings
 
 KIDNAP = 1e-5  # the least probability that the robot is somewhere else altogether
-SEARCH_FROM = 0.03  # that probability, from which new candidates are drawn
-NEGLIGIBLE = 1e-6  # of the best hypothesis
+SEARCH_FROM = 0.01  # that probability, from which new candidates are drawn
+NEGLIGIBLE = 1e-8  # of the best hypothesis
 SETTLED = 0.99  # probability at which an EKF or UKF takes over from a search
 OVERTAKE = 1.2  # times the leader's probability, at which another takes the lead
-OVERDRAFT = 4  # times the budget, within one look
-SLIP = np.diag([0.3**2, 0.3**2, 0.3**2])  # m², m², rad²: what a bump or a skid might add
+OVERDRAFT = 2  # times the budget, within one look
+# What a bump or a skid might add to the pose (m², m², rad²), and a bad lesson to the calibration.
+SLIP = np.diag([0.3**2, 0.3**2, 0.3**2, *at.PRIOR_VARIANCE / 4])
+PROVEN = 20  # features that a hypothesis must have fitted, to be thought to have slipped
 SLIP_SHARE = 0.5  # of a loss of the pose, put down to that rather than to being carried off
 VAGUE_POSITION, VAGUE_HEADING = 30.0, 1.2  # m and rad beyond which a Gaussian says nothing
 NOTABLE = 0.02  # probability that a hypothesis must have had for its end to be shown
@@ -182,9 +184,9 @@ class Belief:
         born = self._born(at.take(state, possible), time, f"Drawn from {feature.name}")
         mass, targets = self.elsewhere * (1 - feature.stray), targets[possible]
         born.tags[:, MATCHED] = 1
-        if self.bank.size and self.bank.tags[best := self.bank.weights.argmax(), MATCHED] > 20:
+        if self.bank.size and self.bank.tags[best := self.bank.weights.argmax(), MATCHED] >= PROVEN:
             slipped = self.bank.take(np.array([best]))
-            slipped.state.covariance[:, :3, :3] += SLIP
+            slipped.state.covariance[:] += SLIP
             slipped.tags[:, [MATCHED, MISSED]] = 0
             slipped.weights[:], born.weights[:] = SLIP_SHARE, born.weights * (1 - SLIP_SHARE)
             born, targets = born.join(slipped), np.append(targets, STRAY)

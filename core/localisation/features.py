@@ -20,6 +20,7 @@ WIDE = 0.5  # m and rad: the doubt of a candidate in the directions that its fea
 MISREAD = 0.02  # share of labelled sightings whose label is wrong
 FIELD = 8.0  # m rad: the ranges and bearings over which a sighting could fall
 IN_VIEW = 3  # landmarks that an unlabelled sighting could typically be of
+MEMORY, LABELLED_MEMORY = 8.0, 5.0  # s
 WIDEST_LENS = 1.0  # rad; the camera's errors are not extrapolated beyond this bearing
 ROUGH = 5.0  # deviations within which a pairing is worth an exact test
 ROUGH_RANGE = 0.25  # share of a range that the calibration could account for
@@ -90,11 +91,11 @@ class LandmarkFeature(Feature):
         self.noise = np.diag([along + moment.distance_variance, across + moment.turn_variance])
         if self.label is None:
             self.name, self._targets = "an unlabelled landmark", np.arange(len(self._places))
-            self.stray, self.volume, self.memory = settings.clutter, FIELD / IN_VIEW, 8.0
+            self.stray, self.volume, self.memory = settings.clutter, FIELD / IN_VIEW, MEMORY
         else:
             self.name = f"landmark {self.label}"
             self._targets = np.array([landmarks.index[self.label]])
-            self.stray, self.volume, self.memory = MISREAD, FIELD, 1.0
+            self.stray, self.volume, self.memory = MISREAD, FIELD, LABELLED_MEMORY
 
     def pairs(self, state: Gaussian) -> tuple[Ints, Ints]:
         if self.label is not None:

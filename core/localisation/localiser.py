@@ -30,7 +30,8 @@ SURE = 0.95  # probability near the best hypothesis, from which the pose is trus
 NEAR_POSITION, NEAR_HEADING = 0.3, 0.3  # m and rad: near, in that sense
 ROUGHENING = 0.01  # rate at which the sensor's noise is learnt, per sighting
 MOST_ROUGHNESS = 100.0  # factor on a variance
-CALIBRATION_KEPT = 0.9  # share of what was learnt that a new candidate inherits
+CALIBRATION_KEPT = 0.8  # share of what was learnt that a new candidate inherits
+PLAUSIBLE = 3.0  # prior deviations, beyond which a calibration was learnt at a wrong place
 
 
 class Observation(msgspec.Struct, frozen=True):
@@ -106,7 +107,7 @@ class Localiser:
         features, unknown = self._features(reading)
         if not features:
             return unknown
-        robot = self._odometer.carry(self._reckoned, self.time, reading.time)
+        robot = self._odometer.carry(self._reckoned, self.time, reading.time - self._lead())
         weighed = [(one, self._novelty.of(one, robot, reading.time)) for one in features]
         fits = self.belief.observe(weighed, self.time, self.settings, self._walls.floor)
         if self.settings.calibrate:
@@ -140,9 +141,11 @@ class Localiser:
         return PoseEstimate(Pose(x, y, wrap(heading)), covariance, health, source)
 
     def _moment(self, time: float) -> Moment:
+        return Moment.of(self._odometer, time, self.time, self._lead(), self.settings)
+
+    def _lead(self) -> float:
         bank = self.belief.bank
-        lead = float(bank.state.mean[0, at.LEAD]) if bank.size else 0.0
-        return Moment.of(self._odometer, time, self.time, lead, self.settings)
+        return float(bank.state.mean[0, at.LEAD]) if bank.size else 0.0
 
     def _features(self, reading: Landmarks | LaserScan) -> tuple[list[Feature], list[Observation]]:
         """The features of a reading, and the sightings of things that are not on the map."""
@@ -177,11 +180,11 @@ class Localiser:
                 )
         bank = self.belief.bank
         if bank.size and bank.weights[0] > SURE and all(fit and fit.used for fit in fits):
-            learnt = bank.state.covariance[0, 3:, 3:]
-            covariance = CALIBRATION_KEPT * learnt + (1 - CALIBRATION_KEPT) * np.diag(
-                at.PRIOR_VARIANCE
-            )
-            self.belief.calibration = Gaussian(bank.state.mean[0, 3:].copy(), covariance)
+            mean, covariance = bank.state.mean[0, 3:], bank.state.covariance[0, 3:, 3:]
+            prior = at.uncalibrated(learn=True)
+            covariance = CALIBRATION_KEPT * covariance + (1 - CALIBRATION_KEPT) * prior.covariance
+            plausible = (mean**2 < PLAUSIBLE**2 * at.PRIOR_VARIANCE).all()
+            self.belief.calibration = Gaussian(mean.copy(), covariance) if plausible else prior
 
     def _observation(self, time: float, feature: Feature, fit: Fit | None) -> Observation:
         label = "" if feature.label is None else str(feature.label)

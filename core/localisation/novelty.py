@@ -11,6 +11,7 @@ from core.localisation.features import Feature
 
 SAME_PLACE = 0.12  # m
 SAME_SHARE = 0.03  # and this share of the range
+SAME_LABEL = 5.0  # times as far, for two sightings with one label
 MOST_REMEMBERED = 40
 
 
@@ -33,7 +34,8 @@ class Novelty:
             default=(math.inf, 0),
         )
         age = math.inf
-        if gap < SAME_PLACE + SAME_SHARE * math.hypot(ahead, left):
+        reach = SAME_PLACE + SAME_SHARE * math.hypot(ahead, left)
+        if gap < (reach if feature.label is None else SAME_LABEL * reach):
             age = abs(time - self._seen.pop(index)[3])
         self._seen = [*self._seen[-MOST_REMEMBERED:], (feature.name, x, y, time)]
         return min(age / feature.memory, 1.0)

@@ -39,7 +39,7 @@ class LocalisationSettings(Section, frozen=True):
     clutter: Annotated[
         float, about("Share of unlabelled sightings that are of no landmark", "", 0.01, 0.9)
     ] = 0.3
-    hypotheses: Annotated[int, about("The most hypotheses that are kept", "", 4, 1000)] = 100
+    hypotheses: Annotated[int, about("The most hypotheses that are kept", "", 4, 2000)] = 400
     most_uncertainty: Annotated[
         float, about("The robot is not driven with a position less sure than this", "m", 0.02, 50)
     ] = 0.5
