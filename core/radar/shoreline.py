@@ -27,6 +27,7 @@ FORGOTTEN = 10  # evidence below which it no longer is
 MOST_EVIDENCE = 120
 TRACE_EVERY = 8  # scans between tracings of the outline
 BEAM_SMEAR = 2.0  # beam widths over which a strong point echo spreads
+MOVING_SHARE = 0.3  # of Doppler cells, above which an echo is not land
 MOST_VERTICES = 200_000  # beyond which the farthest land is forgotten
 _RING = np.vstack([[0.0, 0.0], unit(np.arange(8) * math.tau / 8)])
 
@@ -61,7 +62,8 @@ class Shoreline:
             self._lay(scan)
             afloat = self._afloat(scan, under_way)
             self._learn(scan, scan.occupied, afloat, settings)
-            keep &= ~self._touches(plots, extents) | self._at(afloat, plots.positions)
+            moving = self._at(afloat, plots.positions) | (np.abs(plots.doppler) > MOVING_SHARE)
+            keep &= moving | ~self._touches(plots, extents)
         elif settings.learn_shore and self.land is not None:
             keep &= ~shapely.contains_xy(self.land, *plots.positions.T)
         return scan if keep.all() else dataclasses.replace(scan, plots=plots[keep])

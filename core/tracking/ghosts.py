@@ -22,15 +22,23 @@ BUSY = 0.5  # ghosts a scan, halfway from quiet to busy
 HAUNT_GAIN = 0.15  # of one scan on a target's count of ghosts
 GHOST_DEPTH = 400.0  # m behind their parent over which ghosts are spread
 LEAST_WIDTH = math.radians(3.0)  # of the sector behind a parent, each way
+CROWD = 6  # parents
+MOVING = 0.6  # m/s
+GONE = 6.0  # m from its mean place
+STEADY = 0.6  # share of its life for which it was seen
 LOBE_ANGLE = math.radians(70.0)  # how far round a side lobe throws an echo
 LOBE_DEPTH = 10.0  # m
 
 
 class Suspicion(NamedTuple):
-    """What the known targets say of a scan's m plots."""
+    """What the known targets say of a scan's m plots.
 
-    doubt: Floats  # (m,) from 0 to 1: how squarely each lies where false ones do
-    weakness: Floats  # (m,) one over the most that it may multiply a young track's odds by
+    The second row of two is for a track that is under way. In a crowd it leaves out the fixed
+    objects: their ghosts lie still, and in a marina every boat is behind one.
+    """
+
+    doubt: Floats  # (2, m) from 0 to 1: how squarely each lies where false ones do
+    weakness: Floats  # (2, m) one over the most that it may multiply a young track's odds by
     density: Floats  # (m,) ghosts per m² there
     parents: Bools  # (n,) the tracks near enough to cast ghosts
     widths: Floats  # (parents,) half-angles of the sectors behind them
@@ -42,27 +50,37 @@ def suspect(plots: Floats, sight: Floats, tracks: Tracks, settings: TrackingSett
     belief = np.minimum(tracks.existence / PARENT_EXISTENCE, 1.0)
     belief = belief * _within(length(sight) / (settings.ghost_range + 1e-3))
     parents = belief > 0.02
-    ranges, belief, haunts = length(plots), belief[parents], tracks.ghosts[parents]
+    ranges, belief, haunts = length(plots), belief[parents], np.maximum(tracks.ghosts[parents], 0.0)
     depth = ranges[:, None] - length(sight[parents])
     off = wrap(direction(plots)[:, None] - direction(sight[parents]))
     widths = LEAST_WIDTH + np.arctan2(settings.ghost_breadth, length(sight[parents]))
     behind = _within(off / widths) * (depth > settings.split_distance)
-    lobes = (
-        belief * tracks.mature[parents] * _within(off / LOBE_ANGLE) * _within(depth / LOBE_DEPTH)
-    )
-    pieces = np.maximum(_nearness(plots, sight, tracks, settings), lobes.max(axis=1, initial=0.0))
+    lobes = _within(off / LOBE_ANGLE) * _within(depth / LOBE_DEPTH)
+    ghosts, lobes = behind * belief, lobes * belief * tracks.mature[parents]
+    busy = haunts / (haunts + BUSY)
+    doubts = np.maximum(ghosts, lobes)
+    weaknesses = ghosts**2 * ((1 - busy) / QUIET_ODDS + busy / BUSY_ODDS)
+    weaknesses = np.maximum(weaknesses, lobes**2 / PIECE_ODDS)
 
-    busy = np.maximum(haunts, 0.0) / (np.maximum(haunts, 0.0) + BUSY)
-    ghosts = behind * belief
-    weakness = (ghosts**2 * ((1 - busy) / QUIET_ODDS + busy / BUSY_ODDS)).max(axis=1, initial=0.0)
-    return Suspicion(
-        doubt=np.maximum(ghosts.max(axis=1, initial=0.0), pieces),
-        weakness=np.maximum(weakness, pieces**2 / PIECE_ODDS),
-        density=ghosts @ (np.maximum(haunts, 0.0) / (2 * widths)) / (GHOST_DEPTH * (ranges + 1.0)),
-        parents=parents,
-        widths=widths,
-        behind=behind,
-    )
+    moving = under_way(tracks) | (belief.sum() < CROWD)
+    doubt, weakness = np.empty((2, 2, len(plots)))
+    for case, culprits in enumerate((np.ones_like(moving), moving)):
+        pieces = _nearness(plots, sight, tracks.lengths, tracks.mature & culprits, settings)
+        among = culprits[parents]
+        doubt[case] = np.maximum(doubts[:, among].max(axis=1, initial=0.0), pieces)
+        weakness[case] = np.maximum(
+            weaknesses[:, among].max(axis=1, initial=0.0), pieces**2 / PIECE_ODDS
+        )
+    density = ghosts @ (haunts / (2 * widths)) / (GHOST_DEPTH * (ranges + 1.0))
+    return Suspicion(doubt, weakness, density, parents, widths, behind)
+
+
+def under_way(tracks: Tracks) -> Bools:
+    """The tracks whose plots have steadily got somewhere."""
+    speeds = length(tracks.motion()[:, 2:])
+    gone = length(tracks.trail[:, -1, 1:] - tracks.berths)
+    steady = tracks.watched > STEADY * (tracks.times - tracks.births)
+    return (speeds > MOVING) & (gone > GONE) & steady & (tracks.hits >= 3)
 
 
 def haunts(
@@ -81,13 +99,14 @@ def haunts(
     return counts
 
 
-def _nearness(plots: Floats, sight: Floats, tracks: Tracks, settings: TrackingSettings) -> Floats:
+def _nearness(
+    plots: Floats, sight: Floats, lengths: Floats, known: Bools, settings: TrackingSettings
+) -> Floats:
     """From 0 to 1, how likely each plot is to be split off the nearest target's echo."""
-    known = tracks.mature
     if not known.any() or not len(plots):
         return np.zeros(len(plots))
     distances, nearest = KDTree(sight[known]).query(plots)
-    radii = settings.split_distance + np.fmax(tracks.lengths[known], 0.0) / 2
+    radii = settings.split_distance + np.fmax(lengths[known], 0.0) / 2
     return _within(distances / (radii[nearest] + 1e-3))
 
 

@@ -143,9 +143,11 @@ class Step:
 
         pairs = self._gated()
         rows, columns = pairs.rows, pairs.columns
+        marked = (signature.closing(plots) != 0).astype(int)
+        case = ghosts.under_way(tracks)[rows] | marked[columns]
         expected = tracks.existence * detection
         odds = (expected / (1 - expected))[rows] * self._evidence(
-            pairs, false, suspicion.weakness[columns]
+            pairs, false, suspicion.weakness[case, columns]
         )
         odds = _judged(odds, tracks.keys[rows], columns, verdicts)
         by_permanents = settings.association == "permanent"
@@ -161,7 +163,7 @@ class Step:
         shared = (partners >= 0) & ~hit[partners]
         updated, scatter = self._corrected(Pairs._make(part[chosen] for part in pairs), shared)
         existence = np.where(hit, detected + unseen, if_missed)
-        trust = 1 - suspicion.doubt[columns]
+        trust = 1 - suspicion.doubt[case, columns]
         loose = np.ones(len(plots), bool)
         loose[columns[chosen]] = ~tracks.mature[rows[chosen]]
         sure = (existence >= settings.confirm) & (updated.hits >= LEAST_HITS)
@@ -176,11 +178,14 @@ class Step:
         alive &= self._scan.time - updated.seen < settings.coast
 
         free = np.setdiff1d(np.arange(len(plots)), columns[chosen], assume_unique=True)
-        births = self._picture.strays.births(ranges[free]) * SUSPECT_BIRTH ** suspicion.doubt[free]
+        births = (
+            self._picture.strays.births(ranges[free])
+            * SUSPECT_BIRTH ** suspicion.doubt[marked[free], free]
+        )
         belief = np.maximum(births / (births + false[free]), 2 * LEAST_EXISTENCE)
         born = start(first_key + free, plots[free], belief, settings)
         if not len(tracks.keys):  # the only parents of ghosts are then among the plots themselves
-            doubt = ghosts.suspect(self._plot_sight, self._plot_sight, born, settings).doubt
+            doubt = ghosts.suspect(self._plot_sight, self._plot_sight, born, settings).doubt[0]
             born = born._replace(existence=belief * SUSPECT_BIRTH ** (2 * doubt))
         strays = self._picture.strays.after(
             plots.positions[
