@@ -1,6 +1,6 @@
 """The plots of one turn of the antenna."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,3 +49,7 @@ class Scan:
     beam_width: float = 0.0  # rad
     occupied: Bools | None = None  # (rows, cells) out to `reach`, land included
     swept: Bools | None = None  # (rows,) False where spokes were lost or blanked
+
+    def keeping(self, chosen: Bools) -> "Scan":
+        """The same scan with only those plots."""
+        return replace(self, plots=self.plots[chosen])

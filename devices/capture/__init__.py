@@ -1,5 +1,5 @@
 """Network captures. They are read as files, and never replayed onto a network."""
 
-from devices.capture.source import Capture
+from devices.capture.source import MAGICS, Capture
 
-__all__ = ["Capture"]
+__all__ = ["MAGICS", "Capture"]

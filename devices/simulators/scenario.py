@@ -44,3 +44,9 @@ def demos() -> dict[str, Scenario]:
     """The built-in scenarios by name."""
     paths = sorted(DEMOS.glob("*.toml"))
     return {path.stem: convert(read_toml(path), Scenario, path) for path in paths}
+
+
+def demo_path(name: str) -> Path:
+    if name not in demos():
+        raise InputError(f"demo:{name}: no such demo; there are {', '.join(demos())}")
+    return DEMOS / f"{name}.toml"

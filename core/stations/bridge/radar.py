@@ -89,8 +89,10 @@ class RadarFeed:
         plots = Plots(
             echoes.times, origins + offsets, origins, unknown, echoes.down_ranges, unknown, unknown
         )
-        origin = antenna.positions(np.array([echoes.time]))[0]
-        return Scan(echoes.time, origin, plots, self.reach, echoes.beam_width)
+        return Scan(echoes.time, self.position(echoes.time), plots, self.reach, echoes.beam_width)
+
+    def position(self, time: float) -> Floats:
+        return np.asarray(Antenna(self._navigator, self.settings).positions(np.array([time]))[0])
 
     def video(self, time: float) -> Video:
         """Empty once the radar has fallen silent, so that an old picture never looks fresh."""

@@ -1,0 +1,5 @@
+"""The `crossfix` command."""
+
+from console.cli.main import main
+
+__all__ = ["main"]

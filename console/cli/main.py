@@ -1,0 +1,32 @@
+"""From arguments to a command. Heavy modules are imported only by the command that needs them."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from console.cli.arguments import build_parser
+from core.errors import InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit code."""
+    try:
+        return _dispatch(build_parser().parse_args(argv))
+    except (InputError, OSError) as error:
+        print(f"crossfix: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("crossfix: interrupted", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _dispatch(arguments: argparse.Namespace) -> int:
+    if arguments.command in ("run", "info", "settings") or getattr(arguments, "list", False):
+        from console.cli import terminal
+
+        return terminal.COMMANDS[arguments.command](arguments)
+    from console.cli import desktop
+
+    return desktop.launch(arguments)

@@ -1,0 +1,96 @@
+"""A source joined to a pipeline, and to a recorder if there is one."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import ClassVar
+
+from console.runtime.pipeline import Pipeline
+from console.runtime.setup import Setup
+from core.decisions import Offer
+from core.messages import Outbound, Output, Row
+from devices.decoders import fault_packet
+from devices.packets import Packet, Source
+from devices.sessions.layout import Preface, exact
+from devices.sessions.recorder import Recorder
+
+PATH_POINTS = 60  # at most, of a suggestion in a session's shown channel
+
+
+class SuggestionRow(Row, frozen=True):
+    TABLE: ClassVar[str] = "suggestions"
+
+    time_s: float
+    id: int
+    advice: str
+    safe: bool
+    x_m: list[float]
+    y_m: list[float]
+
+
+class Run:
+    """Whoever drives it takes packets from `packets` and hands them, and commands, to `feed`."""
+
+    def __init__(self, source: Source, setup: Setup | None = None) -> None:
+        self.source = source
+        self.setup = setup or Setup()
+        self.pipeline = Pipeline(source.workspace, self.setup.settings(source))
+        self.recorder: Recorder | None = None
+        self._opening = self.setup.opening(source)
+
+    def packets(self) -> Iterator[Packet]:
+        opening = self._opening
+        for packet in self.setup.admit(self.source.packets(self.pipeline.station.settings)):
+            yield from (one._replace(time=packet.time) for one in opening)
+            opening = []
+            yield packet
+
+    def feed(self, packet: Packet) -> list[Output]:
+        packet = packet._replace(time=max(exact(packet.time), self.pipeline.time))
+        if self.recorder is not None:
+            self.recorder.add(packet)
+        outputs = self._deliver(self.pipeline.feed(packet))
+        if self.recorder is not None and (failure := self.recorder.failure):
+            self.stop_recording()
+            outputs += self.feed(fault_packet(packet.time, "recording", failure))
+        return outputs
+
+    def advance(self, time: float) -> list[Output]:
+        return self._deliver(self.pipeline.advance(time))
+
+    def record(self, path: Path) -> None:
+        """Record from here on, beginning with the settings and maps that now hold."""
+        self.stop_recording()
+        source, pipeline = self.source, self.pipeline
+        preface = Preface(source.workspace, source.title, pipeline.station.settings.values())
+        self.recorder = Recorder(path, preface)
+        for packet in pipeline.lasting.values():
+            self.recorder.add(packet._replace(time=pipeline.time))
+        if pipeline.station.alerts.get("fault/recording"):
+            self.feed(fault_packet(pipeline.time, "recording"))
+
+    def stop_recording(self) -> str | None:
+        """Returns what went wrong with the recording, if anything did."""
+        recorder, self.recorder = self.recorder, None
+        if recorder is None:
+            return None
+        if self.pipeline.start is not None:
+            recorder.add(Packet(self.pipeline.time, "tick", b""))
+        recorder.close()
+        return recorder.failure
+
+    def _deliver(self, outputs: list[Output]) -> list[Output]:
+        for output in outputs:
+            if isinstance(output, Outbound) and self.source.mode != "replay":
+                self.source.send(output)
+            elif isinstance(output, Row) and self.recorder is not None:
+                self.recorder.add(output)
+            elif isinstance(output, Offer) and self.recorder is not None:
+                self._record_offer(self.recorder)
+        return outputs
+
+    def _record_offer(self, recorder: Recorder) -> None:
+        station = self.pipeline.station
+        for one in station.decisions.offered:
+            points = one.path.points
+            x, y = points[:: len(points) // PATH_POINTS + 1].round(2).T.tolist()
+            recorder.add(SuggestionRow(station.time, one.id, one.advice, one.safe, x, y))

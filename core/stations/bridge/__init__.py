@@ -1,0 +1,5 @@
+"""The Bridge workspace's station."""
+
+from core.stations.bridge.station import BridgeSnapshot, BridgeStation
+
+__all__ = ["BridgeSnapshot", "BridgeStation"]

@@ -1,0 +1,167 @@
+"""The Bridge: instruments in; targets and a path to accept out."""
+
+import math
+from typing import Any
+
+import shapely
+
+from core.decisions import Stop
+from core.earth import LocalFrame
+from core.geometry import Floats
+from core.messages import Command, Message, Row
+from core.messages.base import Configure
+from core.messages.maps import Chart, Room, Route
+from core.messages.marine import AisReport
+from core.navigation.navigator import Readings, Reference
+from core.planning import Pilot, PilotView
+from core.radar.coast import Coast
+from core.radar.scan import Plots, Scan
+from core.settings import Settings
+from core.stations.base import Snapshot, Station
+from core.stations.bridge.instruments import Instruments
+from core.stations.bridge.radar import Video
+from core.stations.bridge.rows import OwnShipRow, TrackRow
+from core.tracking import Lookout
+from core.vessels import OwnShip, Target
+
+PLOT_LIFE = 6.0  # s for which the plots of the last scan are shown
+LONGEST_SCAN = 4.0  # s; with no scan for longer, the pilot goes on with AIS and predictions
+
+
+class BridgeSnapshot(Snapshot, frozen=True):
+    reference: Reference
+    frame: LocalFrame | None
+    own: OwnShip
+    readings: Readings
+    antenna: Floats  # where the picture is centred
+    reach: float  # of the radar, m; infinite if unknown
+    video: Video
+    plots: Plots | None
+    land: shapely.Geometry | None
+    targets: tuple[Target, ...]
+    dangerous: frozenset[int]
+    pilot: PilotView
+
+
+class BridgeStation(Station):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.instruments = Instruments(settings, self.alerts)
+        self.lookout = Lookout(settings.tracking)
+        self.pilot = Pilot(settings, self.decisions, self.alerts)
+        self._navigator = self.instruments.navigator
+        self._chart: Chart | None = None
+        self._coast: Coast | None = None
+        self._route: Route | None = None
+        self._plots: Plots | None = None
+        self._scans = 0
+        self._scanned = self._piloted = -math.inf
+
+    def snapshot(self) -> BridgeSnapshot:
+        navigator, radar, time = self._navigator, self.instruments.radar, self.time
+        coast = self._coast if self._frame else None
+        return BridgeSnapshot(
+            **self._common(),
+            sensors=self.instruments.health(time),
+            trees=(self.lookout.tree(),),
+            reference=navigator.reference,
+            frame=self._frame,
+            own=navigator.own(time),
+            readings=navigator.readings(time),
+            antenna=radar.position(time),
+            reach=radar.reach,
+            video=radar.video(time),
+            plots=self._plots if time - self._scanned < PLOT_LIFE else None,
+            land=coast.land if coast else None,
+            targets=self.lookout.targets(time),
+            dangerous=self.pilot.dangerous,
+            pilot=self.pilot.view(),
+        )
+
+    def summary(self) -> dict[str, Any]:
+        return super().summary() | {"scans": self._scans, "spokes": self.instruments.radar.spokes}
+
+    def tables(self) -> tuple[type[Row], ...]:
+        return (TrackRow, OwnShipRow) if self._scans else ()
+
+    @property
+    def _frame(self) -> LocalFrame | None:
+        """What ties the map frame to the earth, while something does."""
+        return self._navigator.positioner.frame if self._navigator.reference == "ground" else None
+
+    def _handle(self, message: Message | Command) -> None:
+        scan = self.instruments.handle(message, self.settings)
+        if self.instruments.reframed:
+            self._reframe()
+        if scan is not None:
+            self._follow(scan)
+        elif self.instruments.fixed:
+            self._note_fix()
+        match message:
+            case AisReport():
+                self._report(message)
+            case Chart():
+                self._chart, self._coast = message, None
+                self._place_maps()
+            case Route():
+                self._route = message
+                self._place_route()
+            case Room():
+                self.warn("The map is a room; the Bridge needs a shoreline in degrees")
+            case Configure():
+                self.lookout.settings, self.pilot.settings = self.settings.tracking, self.settings
+            case Command():
+                self.lookout.obey(message)
+                self.emit(*self.pilot.obey(self._navigator.own(self.time), message))
+
+    def _reframe(self) -> None:
+        """Positions now mean something else, so nothing that was placed before still holds."""
+        self.lookout.reset()
+        self._plots = None
+        self.decisions.offer(self.time, ())
+        if self.decisions.accepted is not None:
+            self.emit(*self.pilot.obey(self._navigator.own(self.time), Stop()))
+        self._place_maps()
+        self._place_route()
+
+    def _place_maps(self) -> None:
+        frame, here = self._frame, self._navigator.own(self.time).position
+        if frame and self._chart and not (self._coast and self._coast.serves(here)):
+            self._coast = Coast(self._chart, frame, here)
+        self.pilot.shore = self._coast.land if frame and self._coast else None
+
+    def _place_route(self) -> None:
+        frame, route = self._frame, self._route
+        self.pilot.route = frame.to_local(*route.waypoints.T) if frame and route else None
+        self.pilot.cruise_speed = route.speed if route else None
+
+    def _note_fix(self) -> None:
+        self.emit(OwnShipRow.of(self.time, self._navigator.readings(self.time)))
+        if self.time - self._piloted > LONGEST_SCAN:
+            self._advise(self._navigator.own(self.time), self.lookout.targets(self.time))
+
+    def _follow(self, scan: Scan) -> None:
+        self._scans += 1
+        self._scanned = self.time
+        own = self._navigator.own(scan.time)
+        self._place_maps()
+        if self._frame and self._coast:
+            scan = scan.keeping(self._coast.afloat(scan.plots.positions, self.settings.radar.shore_margin))
+        self._plots = scan.plots
+        self.lookout.update(scan, own)
+        targets = self.lookout.targets(scan.time)
+        convergence = self._navigator.positioner.convergence
+        confirmed = (target for target in targets if target.status == "tracked" and target.by_radar)
+        self.emit(*(TrackRow.of(own, target, convergence) for target in confirmed))
+        self.emit(OwnShipRow.of(scan.time, self._navigator.readings(scan.time)))
+        self._advise(own, targets)
+
+    def _advise(self, own: OwnShip, targets: tuple[Target, ...]) -> None:
+        self._piloted = self.time
+        self.emit(*self.pilot.update(own, targets, self.instruments.radar.reach))
+
+    def _report(self, report: AisReport) -> None:
+        if report.lat is None or report.lon is None:
+            self.lookout.report(report, None)
+        elif self._frame:
+            self.lookout.report(report, self._frame.to_local(report.lat, report.lon))
