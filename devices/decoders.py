@@ -86,7 +86,9 @@ def _read_route(packet: Packet) -> Route:
 _READERS: dict[str, Callable[[Packet], Message | Command]] = {
     "command": read_command,
     "notice": lambda packet: Notice(packet.time, packet.data.decode(errors="replace")),
-    "fault": lambda packet: Fault(packet.time, packet.source.partition("/")[2], packet.data.decode()),
+    "fault": lambda packet: Fault(
+        packet.time, packet.source.partition("/")[2], packet.data.decode()
+    ),
     "map": lambda packet: parse_map(packet.data.decode(), "map", packet.time),
     "route": _read_route,
     "plots": _read_plots,
@@ -103,7 +105,9 @@ class OwnDecoder:
         try:
             return [_READERS[packet.protocol](packet)]
         except KeyError:
-            return [Notice(packet.time, f"Packets of the unknown kind {packet.protocol!r} are skipped")]
+            return [
+                Notice(packet.time, f"Packets of the unknown kind {packet.protocol!r} are skipped")
+            ]
         except (ValueError, RecursionError) as error:
             return [Notice(packet.time, f"A {packet.protocol} packet was skipped: {error}")]
 

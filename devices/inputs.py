@@ -7,13 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import InputError
-from core.messages.maps import Room
 from core.settings import Settings
 from devices import capture, rosmap
-from devices.camera import CameraFile, is_camera_file
-from devices.decoders import route_packet
-from devices.geojson import map_packet, read_map
-from devices.gpx import read_route
+from devices.geojson import map_packet
 from devices.importers import plots
 from devices.importers.carmen import CarmenLog, is_carmen_log
 from devices.importers.rosbag import RosBag, is_ros_bag
@@ -23,7 +19,6 @@ from devices.nmea.framer import SENTENCE
 from devices.packets import Packet, Source, notice_packet
 from devices.robot import RobotLog, is_robot_log
 from devices.sessions.reader import Session, is_session
-from devices.simulators.odour import open_room
 from devices.simulators.scenario import demo_path, open_scenario
 from devices.text import decode, find_header, read_start
 
@@ -47,8 +42,6 @@ def open_inputs(names: Sequence[str | Path]) -> Inputs:
     if sources:
         return Inputs(sources[0] if len(sources) == 1 else Merged(sources), extras)
     path = Path(names[0])
-    if extras[0].protocol == "map" and isinstance(read_map(path), Room):
-        return Inputs(open_room(path), extras[1:])
     raise InputError(f"{path}: a map or a route has nothing to play; name a recording with it")
 
 
@@ -64,10 +57,10 @@ def open_input(name: str | Path) -> Source | Packet:
         return capture.Capture(path)
     if is_ros_bag(path):
         return RosBag(path)
-    if is_camera_file(path):
-        return CameraFile(path)
     if not start:
-        raise InputError(f"{path}: {'a folder with no bag or images' if path.is_dir() else 'empty'}")
+        raise InputError(
+            f"{path}: {'a folder with no bag or images' if path.is_dir() else 'empty'}"
+        )
     return _open_text(path, decode(start).lstrip())
 
 
@@ -85,8 +78,6 @@ def _open_text(path: Path, start: str) -> Source | Packet:
         return open_situation(path)
     if start.startswith("{") and re.search(r'"(coordinates|features|geometry)"', start):
         return map_packet(path, 0.0)
-    if start.startswith("<") and "<gpx" in start:
-        return route_packet(0.0, read_route(path))
     if re.search(r"^\s*kind\s*=", start, re.MULTILINE):
         return open_scenario(path)
     if re.search(r"^image\s*:", start, re.MULTILINE):
@@ -127,7 +118,9 @@ class Merged(Source):
         for time, number, packet in heapq.merge(*streams, key=lambda entry: entry[0]):
             if number not in begun and latest is not None and time - latest > 60:
                 title = self._sources[number].title
-                yield notice_packet(time, f"{title} begins {time - latest:.0f} s after the rest ends")
+                yield notice_packet(
+                    time, f"{title} begins {time - latest:.0f} s after the rest ends"
+                )
             begun.add(number)
             latest = time
             yield packet

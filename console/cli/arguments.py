@@ -41,32 +41,67 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"crossfix {_version()}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    setup = argparse.ArgumentParser(add_help=False)
+    setup = _Parser(add_help=False)
     add = setup.add_argument
-    add("--map", type=Path, action="append", default=[], metavar="FILE", help="a shoreline or room (GeoJSON), an occupancy map (YAML) or a route (GPX)")
+    add(
+        "--map",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a shoreline or room (GeoJSON), an occupancy map (YAML) or a route (GPX)",
+    )
     add("--config", type=Path, metavar="FILE", help="settings, as TOML")
-    add("--set", action="append", default=[], metavar="KEY=VALUE", help="one setting; `crossfix settings` lists them")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="one setting; `crossfix settings` lists them",
+    )
     add("--record", type=Path, metavar="FILE.mcap", help="record a session")
     add("--seed", type=int, metavar="N", help="the seed of a simulation")
 
-    picture = argparse.ArgumentParser(add_help=False)
+    picture = _Parser(add_help=False)
     add = picture.add_argument
-    add("--screenshot", type=Path, metavar="FILE.png", help="save the window and exit; needs no display")
-    add("--at", type=_seconds, metavar="SECONDS", help="the moment to show, from the start of the input")
+    add(
+        "--screenshot",
+        type=Path,
+        metavar="FILE.png",
+        help="save the window and exit; needs no display",
+    )
+    add(
+        "--at",
+        type=_seconds,
+        metavar="SECONDS",
+        help="the moment to show, from the start of the input",
+    )
     add("--palette", choices=("day", "dusk", "night"))
 
-    add = commands.add_parser("demo", parents=[setup, picture], help="play a built-in scenario").add_argument
+    add = commands.add_parser(
+        "demo", parents=[setup, picture], help="play a built-in scenario"
+    ).add_argument
     add("name", nargs="?", default="bridge", metavar="NAME")
     add("--list", action="store_true", help="name the demos")
 
-    add = commands.add_parser("open", parents=[setup, picture], help="open files in the console").add_argument
+    add = commands.add_parser(
+        "open", parents=[setup, picture], help="open files in the console"
+    ).add_argument
     add("inputs", nargs="+", metavar="INPUT", help=INPUT_HELP)
 
-    add = commands.add_parser("run", parents=[setup], help="estimate without a window, at full speed").add_argument
+    add = commands.add_parser(
+        "run", parents=[setup], help="estimate without a window, at full speed"
+    ).add_argument
     add("inputs", nargs="+", metavar="INPUT", help=INPUT_HELP)
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     add("--accept-paths", action="store_true", help="stand in for the operator (simulations only)")
-    add("--until", type=_seconds, default=math.inf, metavar="SECONDS", help="stop this long after the start")
+    add(
+        "--until",
+        type=_seconds,
+        default=math.inf,
+        metavar="SECONDS",
+        help="stop this long after the start",
+    )
 
     add = commands.add_parser("info", help="say what a file holds").add_argument
     add("input", metavar="INPUT", help=INPUT_HELP)

@@ -51,7 +51,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.record:
         job.record(arguments.record)
     with Progress(job.source) as progress:
-        summary = run_to_folder(job, arguments.out, arguments.until, arguments.accept_paths, progress)
+        summary = run_to_folder(
+            job, arguments.out, arguments.until, arguments.accept_paths, progress
+        )
     for warning in summary["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
     print(f"{job.source.title}: {summary['seconds']:.1f} s of input; results in {arguments.out}")
@@ -77,7 +79,11 @@ def list_settings(arguments: argparse.Namespace) -> int:
 
 
 def _survey(source: Source) -> dict[str, Any]:
-    facts: dict[str, Any] = {"kind": source.kind, "title": source.title, "workspace": source.workspace}
+    facts: dict[str, Any] = {
+        "kind": source.kind,
+        "title": source.title,
+        "workspace": source.workspace,
+    }
     if source.mode != "replay":
         return facts | {"settings": dict(source.defaults)}
     settings, decoders = Settings().changed(source.defaults), Decoders()

@@ -25,7 +25,7 @@ def play_through(
     pipeline, simulated = run.pipeline, run.source.mode == "simulation"
     if accept_paths and not simulated:
         raise InputError(f"{run.source.title}: paths can be accepted in a simulation only")
-    for packet in run.packets():
+    for packet in run.packets:
         if pipeline.start is not None and packet.time - pipeline.start > until:
             yield run.advance(pipeline.start + until)
             return

@@ -10,7 +10,6 @@ from core.stations.base import Station
 from core.stations.bridge import BridgeStation
 from core.stations.lab import LabStation
 from devices.decoders import OwnDecoder
-from devices.knowledge import KnowledgeDecoder
 from devices.navico import NavicoDecoder
 from devices.nmea import NmeaDecoder
 from devices.packets import Decoder, Packet, Workspace
@@ -26,7 +25,6 @@ _DECODERS: dict[str, type[Decoder]] = {
     "nmea": NmeaDecoder,
     "robot": RobotDecoder,
     "occupancy": OccupancyDecoder,
-    "knowledge": KnowledgeDecoder,
 }
 
 
@@ -46,7 +44,9 @@ class Decoders:
         return list(decoder.decode(packet))
 
     def counts(self) -> dict[str, Any]:
-        return {key: value for one in self._decoders.values() for key, value in one.counts().items()}
+        return {
+            key: value for one in self._decoders.values() for key, value in one.counts().items()
+        }
 
 
 class Pipeline:
@@ -58,16 +58,16 @@ class Pipeline:
         self.lasting: dict[str, Packet] = {}
         self.start: float | None = None
         self.time = -math.inf
-        self._heard = -math.inf
+        self.heard = -math.inf
         self._tick = 0  # the number of the next one
 
     def feed(self, packet: Packet) -> list[Output]:
         outputs = self.advance(packet.time)
-        if packet.time > self._heard + LONGEST_TICKING:
+        if packet.time > self.heard + LONGEST_TICKING:
             self._tick = math.floor(packet.time * TICK_RATE) + 1
             outputs += self.station.handle(Tick(packet.time))
         self.start = packet.time if self.start is None else self.start
-        self.time = self._heard = max(self.time, packet.time)
+        self.time = self.heard = max(self.time, packet.time)
         if packet.protocol in LASTING:
             self.lasting[packet.protocol] = packet
         for message in self.decoders.decode(packet, self.station.settings):
@@ -80,7 +80,7 @@ class Pipeline:
     def advance(self, time: float) -> list[Output]:
         """Let time pass. The ticks are the same whether this is called between packets or not."""
         outputs = []
-        while (moment := self._tick / TICK_RATE) <= min(time, self._heard + LONGEST_TICKING):
+        while (moment := self._tick / TICK_RATE) <= min(time, self.heard + LONGEST_TICKING):
             self._tick += 1
             self.time = moment
             outputs += self.station.handle(Tick(moment))

@@ -1,15 +1,16 @@
 """A source joined to a pipeline, and to a recorder if there is one."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import ClassVar
 
-from console.runtime.pipeline import Pipeline
-from console.runtime.setup import Setup
+from console.runtime.pipeline import LASTING, Pipeline
+from console.runtime.setup import Setup, configure_in
 from core.decisions import Offer
 from core.messages import Outbound, Output, Row
+from core.decisions import Stop
 from devices.decoders import fault_packet
-from devices.packets import Packet, Source
+from devices.packets import Packet, Source, command_packet
 from devices.sessions.layout import Preface, exact
 from devices.sessions.recorder import Recorder
 
@@ -35,14 +36,20 @@ class Run:
         self.setup = setup or Setup()
         self.pipeline = Pipeline(source.workspace, self.setup.settings(source))
         self.recorder: Recorder | None = None
-        self._opening = self.setup.opening(source)
+        self.opening = self.setup.opening(source)
+        self.packets = self._packets()
 
-    def packets(self) -> Iterator[Packet]:
-        opening = self._opening
-        for packet in self.setup.admit(self.source.packets(self.pipeline.station.settings)):
-            yield from (one._replace(time=packet.time) for one in opening)
-            opening = []
-            yield packet
+    def _packets(self) -> Generator[Packet, None, None]:
+        opening = self.opening
+        packets = self.source.packets(self.pipeline.station.settings)
+        try:
+            for packet in packets:
+                yield from (one._replace(time=packet.time) for one in opening)
+                opening = []
+                yield from self.setup.admit([packet])
+        finally:
+            if isinstance(packets, Generator):
+                packets.close()
 
     def feed(self, packet: Packet) -> list[Output]:
         packet = packet._replace(time=max(exact(packet.time), self.pipeline.time))
@@ -53,6 +60,27 @@ class Run:
             self.stop_recording()
             outputs += self.feed(fault_packet(packet.time, "recording", failure))
         return outputs
+
+    def operate(self, packet: Packet) -> list[Output]:
+        """Feed something from the operator, at the present time."""
+        return self.feed(packet._replace(time=self.pipeline.time))
+
+    def amend(self, packet: Packet) -> bool:
+        """Make a map or a change of settings part of the setup. Returns whether it was one."""
+        if packet.protocol not in LASTING and configure_in(packet) is None:
+            return False
+        self.setup = self.setup.with_packet(packet)
+        self.opening = self.setup.opening(self.source)
+        return True
+
+    def close(self) -> None:
+        """Give up any accepted path, release the devices and finish the recording."""
+        try:
+            if self.source.mode == "live" and self.pipeline.station.decisions.accepted:
+                self.operate(command_packet(0.0, Stop()))
+        finally:
+            self.packets.close()
+            self.stop_recording()
 
     def advance(self, time: float) -> list[Output]:
         return self._deliver(self.pipeline.advance(time))

@@ -2,17 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 from core.messages.base import Configure
 from core.settings import Settings
 from core.settings.tree import flatten
 from devices.decoders import OwnDecoder
-from devices.knowledge import knowledge_packet
 from devices.packets import Packet, Source, command_packet
-from devices.sessions import Session
-from resources import FOLDER
 
 KNOWLEDGE = "world.knowledge"
 
@@ -29,25 +25,21 @@ class Setup:
 
     def with_packet(self, packet: Packet) -> "Setup":
         """This setup with a map, a route or a change of settings added."""
-        if (change := _configure(packet)) is not None:
+        if (change := configure_in(packet)) is not None:
             return replace(self, overrides={**self.overrides, **flatten(change.values)})
         others = (extra for extra in self.extras if extra.protocol != packet.protocol)
         return replace(self, extras=(*others, packet))
 
     def opening(self, source: Source) -> list[Packet]:
         """The packets that go before the source's own. They have no time yet."""
-        if source.workspace != "lab":
-            return list(self.extras)
-        # A session brings its own knowledge base, and the path that it names may be long gone.
-        asked = KNOWLEDGE in self.overrides or not isinstance(source, Session)
-        return [knowledge_for(self.settings(source) if asked else Settings()), *self.extras]
+        return list(self.extras)
 
     def admit(self, packets: Iterable[Packet]) -> Iterator[Packet]:
         """The source's packets, less what this setup outranks."""
         outranked = {extra.protocol for extra in self.extras}
         outranked |= {"knowledge"} if KNOWLEDGE in self.overrides else set()
         for packet in packets:
-            if self.overrides and (change := _configure(packet)) is not None:
+            if self.overrides and (change := configure_in(packet)) is not None:
                 values = flatten(change.values)
                 kept = {key: values[key] for key in values if key not in self.overrides}
                 yield command_packet(packet.time, Configure(kept))
@@ -55,11 +47,6 @@ class Setup:
                 yield packet
 
 
-def knowledge_for(settings: Settings) -> Packet:
-    path = settings.world.knowledge
-    return knowledge_packet(Path(path) if path else FOLDER / "knowledge" / "default.toml", 0.0)
-
-
-def _configure(packet: Packet) -> Configure | None:
+def configure_in(packet: Packet) -> Configure | None:
     command = OwnDecoder().decode(packet)[0] if packet.source == "command" else None
     return command if isinstance(command, Configure) else None

@@ -31,4 +31,4 @@ class Coast:
     def afloat(self, points: Floats, margin: float) -> Bools:
         """Which of the points (n, 2) are further than the margin from any land."""
         shapely.prepare(self.land)
-        return np.logical_not(shapely.dwithin(self.land, shapely.points(points), margin))
+        return ~np.asarray(shapely.dwithin(self.land, shapely.points(points), margin), bool)

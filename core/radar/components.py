@@ -18,7 +18,7 @@ class Runs(NamedTuple):
     starts: Ints
     ends: Ints  # one past the last cell
     labels: Ints  # components, numbered from 0 in the order in which they are first met
-    count: int  # of components
+    components: int
 
 
 def find_runs(occupied: Bools) -> Runs:

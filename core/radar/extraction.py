@@ -24,7 +24,7 @@ def extract(sweep: Sweep, motion: Motion, settings: RadarSettings) -> Scan:
     runs = find_runs(occupied)
 
     def total(values: Floats) -> Floats:
-        return np.bincount(runs.labels, values, runs.count)
+        return np.bincount(runs.labels, values, runs.components).astype(float)
 
     sizes = (runs.ends - runs.starts).astype(float)
     cells = total(sizes)
@@ -32,7 +32,7 @@ def extract(sweep: Sweep, motion: Motion, settings: RadarSettings) -> Scan:
     angles = np.arctan2(total(sizes * _SIN[runs.rows]), total(sizes * _COS[runs.rows]))
     times = sweep.times[np.rint(angles / ROW_ANGLE).astype(int) % ROWS]
     origins = motion.positions(times)
-    doppler = np.full(runs.count, np.nan)
+    doppler = np.full(runs.components, np.nan)
     if sweep.doppler:
         doppler = total(doppler_balance(runs, sweep.spokes, sweep.rows).astype(float)) / cells
     plots = Plots(
@@ -51,7 +51,7 @@ def extract(sweep: Sweep, motion: Motion, settings: RadarSettings) -> Scan:
 
 def _depths(runs: Runs) -> Floats:
     """Cells from the nearest to the furthest of each component."""
-    nearest, furthest = np.full(runs.count, np.iinfo(np.int64).max), np.zeros(runs.count, np.int64)
+    nearest, furthest = np.full(runs.components, np.iinfo(np.int64).max), np.zeros(runs.components, np.int64)
     np.minimum.at(nearest, runs.labels, runs.starts)
     np.maximum.at(furthest, runs.labels, runs.ends)
     return (furthest - nearest).astype(float)
@@ -60,4 +60,5 @@ def _depths(runs: Runs) -> Floats:
 def _widths(runs: Runs) -> Floats:
     """Rows from the first to the last of each component: being connected, it misses none."""
     pairs = np.sort(runs.labels * ROWS + runs.rows)
-    return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] // ROWS, minlength=runs.count) * 1.0
+    distinct = pairs[np.diff(pairs, prepend=-1) > 0]
+    return np.bincount(distinct // ROWS, minlength=runs.components).astype(float)

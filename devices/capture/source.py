@@ -51,10 +51,9 @@ class Capture(Source):
                 talkers.add(payload[:5])
                 port = payload.port if payload.transport == "udp" else payload.sender_port
                 yield Packet(time, f"nmea/{payload.sender}:{port}", payload.data)
-            elif payload.transport == "udp" and payload.port in _OTHER_RADARS:
-                if not self._other_radar:
-                    maker = _OTHER_RADARS[payload.port]
-                    self._other_radar = f"unsupported radar: {maker} traffic; {SUPPORTED}"
+            elif payload.transport == "udp" and (maker := _OTHER_RADARS.get(payload.port)):
+                told, self._other_radar = self._other_radar, f"unsupported radar: {maker}; {SUPPORTED}"
+                if not told:
                     yield notice_packet(time, self._other_radar)
 
     def _payloads(self) -> Iterator[tuple[float, Payload | str]]:

@@ -32,7 +32,7 @@ class _Stream:
         """Take a frame into the counts, and return how many spokes are missing before it."""
         spokes = len(frame.angles)
         self.spokes += spokes
-        self.nonzero_cells += np.count_nonzero(frame.cells)
+        self.nonzero_cells += int(np.count_nonzero(frame.cells))
         gap = 0 if self.expected is None else (frame.sequence - self.expected) % STEPS
         if gap >= STEPS - LATE_SPOKES:
             self.lost = max(0, self.lost - spokes)
@@ -64,7 +64,7 @@ class NavicoDecoder:
             {
                 "model": self._models.get(stream.sender, UNKNOWN_MODEL).name,
                 "spokes": stream.spokes,
-                "nonzero_cells": int(stream.nonzero_cells),
+                "nonzero_cells": stream.nonzero_cells,
                 "lost_spokes": stream.lost,
                 "address": address,
             }

@@ -122,7 +122,9 @@ class Session(Source):
             after = offset + _RECORD.size + size
             whole = opcode == _CHUNK_OPCODE and after == offset + _CHUNK.size + packed
             if whole and after <= len(content) and unpacked <= LARGEST_CHUNK and start <= end:
-                yield Block(offset, size, self._seconds(start), self._seconds(end), offset != expected)
+                yield Block(
+                    offset, size, self._seconds(start), self._seconds(end), offset != expected
+                )
                 searched, expected = after, _after_indexes(content, after)
 
     def _guess_preface(self) -> Preface:
@@ -132,13 +134,15 @@ class Session(Source):
 
 
 def _in_order(blocks: list[Block]) -> list[Block]:
-    """A block's times lie outside its checksum, so they are held between those of its neighbours."""
+    """A block's times lie outside its checksum, so its neighbours' times bound them."""
     for index in reversed(range(len(blocks) - 1)):
         block, following = blocks[index], blocks[index + 1]
         if following.start < block.start <= following.end:
             blocks[index + 1] = following = following._replace(start=block.start)
         if block.end > following.start:
-            blocks[index] = block._replace(start=min(block.start, following.start), end=following.start)
+            blocks[index] = block._replace(
+                start=min(block.start, following.start), end=following.start
+            )
     return blocks
 
 

@@ -38,7 +38,9 @@ class SessionWriter:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("xb")
         except FileExistsError:
-            raise InputError(f"{path}: exists already, and a session is never overwritten") from None
+            raise InputError(
+                f"{path}: exists already, and a session is never overwritten"
+            ) from None
         except OSError as error:
             raise InputError(f"{path}: cannot record here: {error.strerror}") from None
         self.path = path
@@ -95,7 +97,9 @@ class SessionWriter:
             _, schemas = msgspec.json.schema_components([kind])
             layout = self._encoder.encode(_without_unions(schemas[kind.__name__]))
             schema = self._writer.register_schema(kind.__name__, "jsonschema", layout)
-            self._tables[kind] = self._writer.register_channel(f"/shown/{kind.TABLE}", "json", schema)
+            self._tables[kind] = self._writer.register_channel(
+                f"/shown/{kind.TABLE}", "json", schema
+            )
         return self._tables[kind]
 
 

@@ -8,7 +8,7 @@ import shapely
 from core.decisions import Stop
 from core.earth import LocalFrame
 from core.geometry import Floats
-from core.messages import Command, Message, Row
+from core.messages import Command, Message, Row, Tick
 from core.messages.base import Configure
 from core.messages.maps import Chart, Room, Route
 from core.messages.marine import AisReport
@@ -106,6 +106,8 @@ class BridgeStation(Station):
             case Route():
                 self._route = message
                 self._place_route()
+            case Tick():
+                self.pilot.tick(self.time)
             case Room():
                 self.warn("The map is a room; the Bridge needs a shoreline in degrees")
             case Configure():
@@ -146,7 +148,9 @@ class BridgeStation(Station):
         own = self._navigator.own(scan.time)
         self._place_maps()
         if self._frame and self._coast:
-            scan = scan.keeping(self._coast.afloat(scan.plots.positions, self.settings.radar.shore_margin))
+            scan = scan.keeping(
+                self._coast.afloat(scan.plots.positions, self.settings.radar.shore_margin)
+            )
         self._plots = scan.plots
         self.lookout.update(scan, own)
         targets = self.lookout.targets(scan.time)

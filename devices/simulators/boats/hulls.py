@@ -15,7 +15,7 @@ TRAFFIC_STEP = 0.5  # s
 
 
 class Hull:
-    """A boat that steers for her waypoints, or along an accepted path, within her turning circle."""
+    """A boat that steers for her waypoints or along an accepted path, as she is able."""
 
     def __init__(self, boat: Boat, turning_radius: float, acceleration: float) -> None:
         self.x, self.y = boat.waypoints[0]

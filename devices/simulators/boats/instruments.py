@@ -56,9 +56,9 @@ class Instruments:
     def ais(self, boat: Boat, position: Floats, velocity: Floats) -> bytes:
         """A class B position report, with the boat's name and length."""
         lat, lon = map(float, self._frame.to_degrees(position))
-        report = {
+        report: dict[str, str | float | bytes] = {
             "type": 19,
-            "mmsi": boat.mmsi,
+            "mmsi": boat.mmsi or 0,
             "lat": lat,
             "lon": lon,
             "speed": float(length(velocity)) / KNOT,

@@ -66,7 +66,10 @@ class Scanner:
         ranges = self.reach * random.uniform(0.03, 1.0, count)
         self._clutter = here + ranges[:, None] * unit(random.uniform(0, math.tau, count))
         total = len(self._traffic.lengths) + count
-        sigmas = math.hypot(model.range_noise, self.reach / CELLS / 2), math.radians(model.bearing_noise)
+        sigmas = (
+            math.hypot(model.range_noise, self.reach / CELLS / 2),
+            math.radians(model.bearing_noise),
+        )
         self._errors = random.standard_normal((2, total)) * np.array(sigmas)[:, None]
         echoes = self._echoes(time, own)
         apart = np.abs(wrap(echoes.angles[:, None] - echoes.angles))

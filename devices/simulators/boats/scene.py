@@ -37,7 +37,7 @@ class Scene(Scenario, frozen=True, kw_only=True, forbid_unknown_fields=True):
 
     origin: tuple[Annotated[float, Meta(ge=-85, le=85)], Annotated[float, Meta(ge=-180, le=180)]]
     own: Boat
-    boats: Annotated[list[Boat], Meta(max_length=1000)] = []
+    boats: Annotated[list[Boat], Meta(max_length=1000)] = msgspec.field(default_factory=list)
     shore: str = ""  # a GeoJSON file beside the scenario
     duration: Annotated[float, Meta(gt=0, le=86_400)] = 600.0  # s
     compass_error: Annotated[float, Meta(ge=0, le=20)] = 2.0  # degrees, root mean square

@@ -103,7 +103,7 @@ class Voyage(Source):
             yield from self._sentences(time)
             sector = number / PLOT_STEPS, (number + 1) / PLOT_STEPS
             seen = self.scanner.plots(time, self.own, *sector)
-            rows += [(time, *echo) for echo in np.column_stack(seen[:3]).tolist()]
+            rows += np.column_stack([np.full(len(seen.ranges), time), *seen[:3]]).tolist()
         yield echoes_packet(start + self.scene.radar.period, rows, self.scanner.reach, BEAM)
 
     def _sentences(self, time: float) -> Iterator[Packet]:

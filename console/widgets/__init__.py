@@ -1,0 +1,1 @@
+"""What the two workspaces are built from."""

@@ -1,0 +1,268 @@
+"""Drawing in map metres. Widths, sizes and text are in pixels, whatever the zoom."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF, QTransform
+
+from console.widgets.theme import Palette
+from core.geometry import Floats, Point, direction, length, rotate, unit
+from core.sketch import Area, Ellipse, Line, Shape, Spot
+
+Colour = str | int | QColor  # a role of the palette, the nth distinct colour, or any colour
+SIGMAS_95 = math.sqrt(5.991)  # of a two-dimensional Gaussian
+_CIRCLE = unit(np.linspace(0, math.tau, 49))
+_DART = np.array([[10.0, 0.0], [-7.0, 6.5], [-3.5, 0.0], [-7.0, -6.5]])
+_ARROW_HEAD = np.array([[0.0, 0.0], [-8.0, 4.0], [-8.0, -4.0]])
+_MARGIN = 14  # pixels round the text in the corners
+
+
+@dataclass(frozen=True)
+class Camera:
+    """`anchor`, a point of the map, lies at `pixel`; the direction `up` points up the screen."""
+
+    anchor: Point
+    pixel: Point
+    scale: float  # pixels a metre
+    up: float = math.pi / 2
+
+    def to_screen(self, points: ArrayLike) -> Floats:
+        turned = rotate(np.subtract(points, self.anchor), math.pi / 2 - self.up)
+        return np.asarray(turned * (self.scale, -self.scale) + self.pixel)
+
+    def to_map(self, pixels: ArrayLike) -> Floats:
+        turned = np.subtract(pixels, self.pixel) / (self.scale, -self.scale)
+        return np.asarray(rotate(turned, self.up - math.pi / 2) + self.anchor)
+
+    def toward(self, angle: ArrayLike) -> Floats:
+        """Directions of the map as unit vectors on the screen."""
+        return np.asarray(unit(np.add(angle, math.pi / 2 - self.up)) * (1, -1))
+
+    def transform(self) -> QTransform:
+        transform = QTransform().translate(*self.pixel).scale(self.scale, -self.scale)
+        return transform.rotateRadians(math.pi / 2 - self.up).translate(-self.anchor[0], -self.anchor[1])
+
+    @classmethod
+    def fitting(cls, points: Floats, rect: QRectF) -> "Camera":
+        low, high = points.min(axis=0), points.max(axis=0)
+        width, height = np.maximum(high - low, 1e-3).tolist()
+        x, y = ((low + high) / 2).tolist()
+        scale = min(rect.width() / width, rect.height() / height)
+        return cls((x, y), (rect.center().x(), rect.center().y()), scale)
+
+
+def polygon(pixels: Floats) -> QPolygonF:
+    result: QPolygonF = create_qpolygonf(len(pixels))
+    ndarray_from_qpolygonf(result)[:] = pixels
+    return result
+
+
+class Canvas:
+    """One frame of a plan view. `painter` is in pixels, for whatever is not offered here."""
+
+    def __init__(
+        self, painter: QPainter, rect: QRectF, camera: Camera, palette: Palette, flash: bool = True
+    ) -> None:
+        self.painter, self.rect, self.camera, self.palette = painter, rect, camera, palette
+        self.flash = flash  # whether flashing things are in their bright phase
+        self._font = QFont(painter.font())
+        self._labels: list[QRectF] = []
+        self._corners: dict[str, float] = {}
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def pen(self, ink: Colour, width: float = 1.0, dashed: bool = False, opacity: float = 1.0) -> None:
+        """Outline what is drawn next, with no fill. Qt draws a width of 1 fastest by far."""
+        pen = QPen(self.palette.colour(ink, opacity), width)
+        pen.setCosmetic(True)
+        pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+        if dashed:
+            pen.setDashPattern([6 / width, 6 / width])
+        self.painter.setPen(pen)
+        self.painter.setBrush(Qt.BrushStyle.NoBrush)
+
+    def fill(self, ink: Colour, opacity: float = 1.0) -> None:
+        """Fill what is drawn next, with no outline."""
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(self.palette.colour(ink, opacity))
+
+    def line(
+        self, points: ArrayLike, ink: Colour, width: float = 1.5, dashed: bool = False,
+        opacity: float = 1.0, arrow: bool = False,
+    ) -> None:
+        pixels = self.camera.to_screen(np.reshape(points, (-1, 2)))
+        self.pen(ink, width, dashed, opacity)
+        self.painter.drawPolyline(polygon(pixels))
+        if arrow and len(pixels) > 1:
+            head = rotate(_ARROW_HEAD, float(direction(pixels[-1] - pixels[-2])))
+            self.fill(ink, opacity)
+            self.painter.drawPolygon(polygon(head * (0.6 + 0.2 * width) + pixels[-1]))
+
+    def segments(
+        self, starts: ArrayLike, ends: ArrayLike, ink: Colour, width: float = 1.0,
+        dashed: bool = False, opacity: float = 1.0,
+    ) -> None:
+        """Many separate lines in one call."""
+        pairs = np.stack(np.broadcast_arrays(starts, ends), axis=-2).reshape(-1, 2)
+        self.pen(ink, width, dashed, opacity)
+        self.painter.drawLines([QPointF(x, y) for x, y in self.camera.to_screen(pairs).tolist()])
+
+    def dots(self, points: ArrayLike, ink: Colour, size: float = 3.0, opacity: float = 1.0) -> None:
+        self.pen(ink, size, opacity=opacity)
+        self.painter.drawPoints(polygon(self.camera.to_screen(np.reshape(points, (-1, 2)))))
+
+    def area(self, outline: ArrayLike, ink: Colour, opacity: float = 0.2) -> None:
+        self.fill(ink, opacity)
+        self.painter.drawPolygon(polygon(self.camera.to_screen(outline)))
+
+    def circle(self, centre: ArrayLike, pixels: float) -> None:
+        """With the present pen or fill."""
+        self.painter.drawEllipse(QPointF(*self.camera.to_screen(centre).tolist()), pixels, pixels)
+
+    def ellipse(self, centre: ArrayLike, covariance: Floats, ink: Colour, opacity: float = 0.12) -> None:
+        """The region that holds 95 % of a Gaussian."""
+        variances, axes = np.linalg.eigh(covariance)
+        outline = (_CIRCLE * SIGMAS_95 * np.sqrt(np.maximum(variances, 0))) @ axes.T + centre
+        self.area(outline, ink, opacity)
+        self.line(outline, ink, 1.0)
+
+    def spot(self, position: ArrayLike, ink: Colour, heading: float | None = None) -> None:
+        self.fill(ink)
+        if heading is None:
+            self.circle(position, 4.0)
+        else:
+            dart = rotate(_DART, float(direction(self.camera.toward(heading))))
+            self.painter.drawPolygon(polygon(dart + self.camera.to_screen(position)))
+
+    def region(self, geometry: shapely.Geometry, fill: Colour | None, edge: Colour | None, width: float = 1.0) -> None:
+        """Polygons with their holes, cut to the view and simplified to its scale."""
+        corners = [(self.rect.left(), self.rect.top()), (self.rect.right(), self.rect.bottom())]
+        near, far = self.camera.to_map(corners)
+        step = 2.0 ** math.ceil(math.log2(float(length(far - near)) / 2))
+        x, y = (np.round((near + far) / 2 / step) * step).tolist()
+        path = _outline(_Same(geometry), x, y, step)
+        self.pen(edge if edge is not None else "text", width)
+        if edge is None:
+            self.painter.setPen(Qt.PenStyle.NoPen)
+        if fill is not None:
+            self.painter.setBrush(self.palette.colour(fill))
+        self.painter.drawPath(self.camera.transform().map(path))
+
+    def image(self, image: QImage, corner: Point, cell: float, smooth: bool = False) -> None:
+        """A grid whose first row is the southernmost, with its south-west corner at `corner`."""
+        self.painter.save()
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        self.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)
+        self.painter.setTransform(self.camera.transform().translate(*corner).scale(cell, cell), True)
+        self.painter.drawImage(0, 0, image)
+        self.painter.restore()
+
+    def label(self, position: ArrayLike, text: str, ink: Colour = "text", gap: float = 9.0) -> None:
+        """Text beside a point, on a side where it covers no earlier label; else not at all."""
+        x, y = self.camera.to_screen(position).tolist()
+        if not text or not self.rect.contains(x, y):
+            return
+        self.font(12)
+        width, height = self.painter.fontMetrics().horizontalAdvance(text) + 2, 15
+        for left, top in ((x + gap, y), (x + gap, y - height), (x - gap - width, y), (x - gap - width, y - height)):
+            box = QRectF(left, top, width, height)
+            if self.rect.contains(box) and not any(map(box.intersects, self._labels)):
+                self._labels.append(box)
+                self.painter.setPen(self.palette.colour(ink))
+                self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+                return
+
+    def text(self, pixel: ArrayLike, text: str, ink: Colour = "muted", size: int = 11) -> None:
+        """Text centred on a pixel."""
+        x, y = np.asarray(pixel).tolist()
+        self.font(size)
+        self.painter.setPen(self.palette.colour(ink))
+        self.painter.drawText(QRectF(x - 400, y - 20, 800, 40), Qt.AlignmentFlag.AlignCenter, text)
+
+    def font(self, size: int, bold: bool = False) -> None:
+        self._font.setPixelSize(size)
+        self._font.setBold(bold)
+        self.painter.setFont(self._font)
+
+    def corner(self, where: str, width: float, height: float) -> QRectF:
+        """Claim room in a corner, such as "top left", next to what is there already."""
+        used = self._corners.get(where, _MARGIN - 4)
+        self._corners[where] = used + height + 4
+        left = self.rect.left() + _MARGIN if "left" in where else self.rect.right() - _MARGIN - width
+        top = self.rect.top() + used if "top" in where else self.rect.bottom() - used - height
+        self._labels.append(box := QRectF(left, top, width, height))
+        return box
+
+    def readouts(self, where: str, rows: Sequence[tuple[str, str]], size: int = 15) -> None:
+        """Named values in a corner."""
+        self.font(size)
+        values = max(self.painter.fontMetrics().horizontalAdvance(value) for _, value in rows)
+        self.font(11)
+        names = max(self.painter.fontMetrics().horizontalAdvance(name) for name, _ in rows)
+        names += 10 if names else 0
+        box = self.corner(where, names + values + 2, (size + 7) * len(rows))
+        self.fill("water", 0.7)
+        self.painter.drawRoundedRect(box.adjusted(-6, -1, 6, 1), 5, 5)
+        for index, (name, value) in enumerate(rows):
+            baseline = box.top() + (size + 7) * index + size + 1
+            for text, pixels, ink, left in ((name, 11, "muted", 0), (value, size, "text", names)):
+                self.font(pixels)
+                self.painter.setPen(self.palette.colour(ink))
+                self.painter.drawText(QPointF(box.left() + left, baseline), text)
+
+    def sketch(self, shapes: Iterable[Shape], small: bool = False) -> None:
+        """A hypothesis. As a thumbnail it has thin lines and no labels."""
+        for shape in shapes:
+            match shape:
+                case Line():
+                    width = 1.0 if small else shape.width
+                    self.line(shape.points, shape.ink, width, shape.dashed, arrow=shape.arrow and not small)
+                case Area():
+                    self.area(shape.outline, shape.ink, shape.opacity)
+                case Ellipse():
+                    self.ellipse(shape.centre, shape.covariance, shape.ink)
+                case Spot() if small:
+                    self.dots(shape.position, shape.ink)
+                case Spot():
+                    self.spot(shape.position, shape.ink, shape.heading)
+                    self.label(shape.position, shape.label, shape.ink)
+
+
+def sketch_points(shapes: Iterable[Shape]) -> Floats:
+    """All the points of a sketch, (n, 2), for fitting a camera to it."""
+    parts: list[ArrayLike] = [np.empty((0, 2))]
+    for shape in shapes:
+        match shape:
+            case Line(points=points) | Area(outline=points):
+                parts.append(points)
+            case Ellipse(centre=point) | Spot(position=point):
+                parts.append([point])
+    return np.concatenate(parts)
+
+
+class _Same:
+    """A cache key that compares by identity, since hashing a geometry reads all of it."""
+
+    def __init__(self, geometry: shapely.Geometry) -> None:
+        self.geometry = geometry
+
+    def __hash__(self) -> int:
+        return id(self.geometry)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.geometry is self.geometry
+
+
+@lru_cache(maxsize=32)
+def _outline(key: _Same, x: float, y: float, step: float) -> QPainterPath:
+    part = shapely.clip_by_rect(key.geometry, x - 2 * step, y - 2 * step, x + 2 * step, y + 2 * step)
+    path = QPainterPath()
+    for ring in shapely.get_rings(shapely.get_parts(shapely.simplify(part, step / 3000))):
+        path.addPolygon(polygon(shapely.get_coordinates(ring)))
+    return path

@@ -1,0 +1,98 @@
+"""Labels, buttons and layouts in the house style."""
+
+import html
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from console.widgets.theme import set_icon
+
+ICON = QSize(24, 24)
+STRETCH = None  # in `row` and `column`, the space that is left over
+_Box = TypeVar("_Box", bound=QBoxLayout)
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    """Choose a look from resources/style.qss."""
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    """Always plain text, whatever a name from a file or from AIS may hold."""
+    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    result.setProperty("role", role)
+    return result
+
+
+def tip(text: str) -> str:
+    """Text for a tooltip, which Qt would otherwise take for HTML if it looked like it."""
+    return f"<span>{html.escape(text).replace(chr(10), '<br>')}</span>" if text else ""
+
+
+def button(text: str, clicked: Callable[[], object], role: str = "", hint: str = "") -> QPushButton:
+    """It takes no focus from a click, so that the space bar never presses it by surprise."""
+    result = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus, autoDefault=False)
+    result.setProperty("role", role)
+    result.setToolTip(tip(hint))
+    result.clicked.connect(lambda: clicked())
+    return result
+
+
+def action(
+    owner: QWidget, text: str, triggered: Callable[[], object], key: str = "", icon: str = ""
+) -> QAction:
+    """An action whose key works while its owner is shown, and appears on the help sheet."""
+    result = QAction(text, owner)
+    result.triggered.connect(lambda: triggered())
+    if key:
+        result.setShortcuts([QKeySequence(one) for one in key.split(" ")])
+        result.setToolTip(f"{text} ({result.shortcut().toString()})")
+    if icon:
+        set_icon(result, icon)
+    owner.addAction(result)
+    return result
+
+
+def tool_button(source: QAction, with_text: bool = False) -> QToolButton:
+    result = QToolButton(focusPolicy=Qt.FocusPolicy.TabFocus, iconSize=ICON)
+    result.setDefaultAction(source)
+    if with_text:
+        result.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    return result
+
+
+def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) -> QHBoxLayout:
+    return _fill(QHBoxLayout(), items, margin, spacing)
+
+
+def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) -> QVBoxLayout:
+    return _fill(QVBoxLayout(), items, margin, spacing)
+
+
+def _fill(box: _Box, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int) -> _Box:
+    box.setContentsMargins(margin, margin, margin, margin)
+    box.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            box.addStretch()
+        elif isinstance(item, QLayout):
+            box.addLayout(item)
+        else:
+            box.addWidget(item)
+    return box

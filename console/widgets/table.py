@@ -1,0 +1,150 @@
+"""A table of plain text whose selection survives updates."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QFont, QPainter, QPaintEvent
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from console.widgets.controls import tip
+from console.widgets.theme import theme
+
+ROW_HEIGHT = 26
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+
+
+class Column(NamedTuple):
+    title: str
+    widest: str = ""  # a sample of its widest cell; without one it takes the room that is left
+    hint: str = ""
+
+
+class TableRow(NamedTuple):
+    key: Hashable
+    cells: Sequence[str]
+    ink: str | int = "text"
+    bold: bool = False
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, columns: Sequence[Column]) -> None:
+        super().__init__()
+        self.columns = columns
+        self.rows: Sequence[TableRow] = ()
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return None
+        column = self.columns[section]
+        answers: dict[int, object] = {
+            _Role.DisplayRole: column.title,
+            _Role.ToolTipRole: column.hint,
+            _Role.TextAlignmentRole: self._alignment(section),
+        }
+        return answers.get(role)
+
+    def data(self, index: _Index, role: int = 0) -> Any:
+        if role == _Role.DisplayRole:
+            return self.rows[index.row()].cells[index.column()]
+        if role == _Role.ForegroundRole:
+            return theme.palette.colour(self.rows[index.row()].ink)
+        if role == _Role.TextAlignmentRole:
+            return self._alignment(index.column())
+        if role == _Role.ToolTipRole and not self.columns[index.column()].widest:
+            return tip(self.rows[index.row()].cells[index.column()])
+        if role == _Role.FontRole and self.rows[index.row()].bold:
+            font = QFont()
+            font.setBold(True)
+            return font
+        return None
+
+    def replace(self, rows: Sequence[TableRow]) -> None:
+        old, new = len(self.rows), len(rows)
+        if new > old:
+            self.beginInsertRows(_ROOT, old, new - 1)
+            self.rows = rows
+            self.endInsertRows()
+        elif new < old:
+            self.beginRemoveRows(_ROOT, new, old - 1)
+            self.rows = rows
+            self.endRemoveRows()
+        self.rows = rows
+        self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(self.columns) - 1))
+
+    def _alignment(self, column: int) -> int:
+        side = Qt.AlignmentFlag.AlignRight if self.columns[column].widest else Qt.AlignmentFlag.AlignLeft
+        return int(side | Qt.AlignmentFlag.AlignVCenter)
+
+
+class Table(QTableView):
+    """`chosen` gives the key of the row that the operator picks. `empty` says what to do next."""
+
+    chosen = Signal(object)
+
+    def __init__(self, columns: Sequence[Column], empty: str) -> None:
+        super().__init__()
+        self.empty = empty
+        self.selected: Hashable | None = None
+        self._model = _Model(columns)
+        self._updating = False
+        self.setModel(self._model)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
+        header = self.horizontalHeader()
+        header.setSectionsClickable(False)
+        header.setMinimumSectionSize(20)
+        for index, column in enumerate(columns):
+            if column.widest:
+                header.resizeSection(index, self.fontMetrics().horizontalAdvance(column.widest) + 12)
+            else:
+                header.setSectionResizeMode(index, QHeaderView.ResizeMode.Stretch)
+        self.selectionModel().selectionChanged.connect(self._picked)
+
+    @property
+    def rows(self) -> Sequence[TableRow]:
+        return self._model.rows
+
+    def keyboardSearch(self, search: str) -> None:
+        """Letters are the window's keys."""
+
+    def show_rows(self, rows: Sequence[TableRow]) -> None:
+        self._updating = True
+        if rows != self._model.rows:
+            self._model.replace(rows)
+        self.select(self.selected)
+
+    def select(self, key: Hashable | None) -> None:
+        self.selected, self._updating = key, True
+        index = next((index for index, row in enumerate(self.rows) if row.key == key), None)
+        if index is None:
+            self.selectionModel().clear()
+        elif not self.selectionModel().isRowSelected(index):
+            self.selectRow(index)
+        self._updating = False
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.rows:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(theme.palette.colour("muted"))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(20, 0, -20, 0), flags, self.empty)
+
+    def _picked(self) -> None:
+        if not self._updating and (rows := self.selectionModel().selectedRows()):
+            self.selected = self.rows[rows[0].row()].key
+            self.chosen.emit(self.selected)
