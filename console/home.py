@@ -26,6 +26,10 @@ def sessions_folder() -> Path:
     return _folder("sessions", platformdirs.user_documents_path() / "Crossfix")
 
 
+def cache_folder() -> Path:
+    return _folder("cache", platformdirs.user_cache_path("crossfix", appauthor=False))
+
+
 def log_file() -> Path:
     return _folder("log", platformdirs.user_log_path("crossfix", appauthor=False)) / "crossfix.log"
 

@@ -53,4 +53,7 @@ class Preferences:
             except OSError:
                 self.problem, self._path = str(error), None
         if self.get("version", VERSION) > VERSION:
-            self.problem, self._path = f"{path}: from a newer Crossfix, so it is left as it is", None
+            self.problem, self._path = (
+                f"{path}: from a newer Crossfix, so it is left as it is",
+                None,
+            )

@@ -36,12 +36,15 @@ class Inputs:
 
 def open_inputs(names: Sequence[str | Path]) -> Inputs:
     """Each name is a file or `demo:NAME`. A room alone stands for a simulated odour search."""
-    opened = [open_input(name) for name in names]
+    return join_inputs([open_input(name) for name in names], names[0])
+
+
+def join_inputs(opened: Sequence[Source | Packet], first_name: str | Path) -> Inputs:
     sources = [one for one in opened if isinstance(one, Source)]
     extras = tuple(one for one in opened if isinstance(one, Packet))
     if sources:
         return Inputs(sources[0] if len(sources) == 1 else Merged(sources), extras)
-    path = Path(names[0])
+    path = Path(first_name)
     raise InputError(f"{path}: a map or a route has nothing to play; name a recording with it")
 
 

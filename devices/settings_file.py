@@ -1,6 +1,7 @@
 """Settings as a TOML file."""
 
 import json
+import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,23 @@ def read_settings(path: Path) -> dict[str, Any]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return flatten(document)
+
+
+def parse_value(key: str, text: str) -> object:
+    """A value as someone types it: TOML, but text needs no quotes and a list no brackets."""
+    default, text = Settings().values().get(key), text.strip()
+    if isinstance(default, float):
+        text = text.replace(",", ".")
+    listed = isinstance(default, list | tuple)
+    for form in (text, f"[{text}]")[listed and not text.startswith("[") :]:
+        try:
+            value = tomllib.loads(f"value = {form}")["value"]
+        except (tomllib.TOMLDecodeError, RecursionError):
+            continue
+        if isinstance(default, str) and not isinstance(value, str):
+            return text
+        return value if text or listed else None
+    return [part.strip() for part in text.split(",")] if listed else text
 
 
 def settings_text(settings: Settings) -> str:

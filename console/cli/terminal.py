@@ -7,15 +7,22 @@ import time
 from collections import Counter
 from typing import Any
 
-from console.cli.options import open_run
-from console.runtime import run_to_folder
+from console.cli.options import open_named
+from console.runtime import Run, run_to_folder
 from console.runtime.pipeline import Decoders
+from console.widgets import units
+from core.geometry import direction, length
 from core.messages import Notice
 from core.settings import Settings
+from core.stations.base import Snapshot
+from core.stations.bridge import BridgeSnapshot
+from core.vessels import closest_approach
 from devices.inputs import open_input
 from devices.packets import Source
 from devices.settings_file import settings_text
 from devices.simulators.scenario import demos
+
+_TARGET = "{:>6}{:>9}{:>9}{:>8}{:>9}{:>9}{:>8}  {}"
 
 
 class Progress:
@@ -47,7 +54,7 @@ class Progress:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    job = open_run(arguments.inputs, arguments)
+    job = Run(*open_named(arguments.inputs, arguments))
     if arguments.record:
         job.record(arguments.record)
     with Progress(job.source) as progress:
@@ -76,6 +83,26 @@ def list_demos(arguments: argparse.Namespace) -> int:
 def list_settings(arguments: argparse.Namespace) -> int:
     sys.stdout.buffer.write(settings_text(Settings()).encode())
     return 0
+
+
+def describe_state(snapshot: Snapshot) -> str:
+    """What a window would show, in a few lines."""
+    lines = [f"{sensor.name}: {sensor.state}" for sensor in snapshot.sensors]
+    if isinstance(snapshot, BridgeSnapshot):
+        lines = [_TARGET.format("Target", "Range", "Bearing", "Course", "Speed", "CPA", "TCPA", "")]
+        for target in (one for one in snapshot.targets if one.status == "tracked"):
+            cpa, tcpa = closest_approach(snapshot.own, target)
+            offset = target.position - snapshot.own.position
+            place = units.distance(float(length(offset))), units.bearing(float(direction(offset)))
+            motion = (
+                units.bearing(None if target.stationary else target.course),
+                units.knots(target.speed),
+            )
+            approach = units.distance(cpa), units.duration(tcpa)
+            lines.append(_TARGET.format(target.id, *place, *motion, *approach, target.name))
+    lines += [f"{alert.level.title()}: {alert.text}" for alert in snapshot.alerts]
+    lines += [f"Suggested: {one.advice}" for one in snapshot.decision.offered[:1]]
+    return "\n".join(lines)
 
 
 def _survey(source: Source) -> dict[str, Any]:

@@ -116,6 +116,17 @@ class Player:
     def record(self, path: Path | None) -> None:
         self._ask(lambda: self._record(path))
 
+    def barrier(self) -> threading.Event:
+        """Is set once all earlier requests are carried out, and `take` shows the result."""
+        passed = threading.Event()
+
+        def publish() -> None:
+            self._guarded(lambda: self._publish(now=True))
+            passed.set()
+
+        self._requests.put(publish)
+        return passed
+
     def _ask(self, request: Callable[[], object]) -> None:
         def marked() -> None:
             request()
@@ -125,6 +136,7 @@ class Player:
 
     def _work(self) -> None:
         try:
+            self._serve(0.0)
             while not self._closing:
                 wait = self._guarded(self._play)
                 self._guarded(self._publish)
@@ -215,13 +227,14 @@ class Player:
             raise InputError("Stop recording before you seek")
         first, last = self._reel.session.span
         moment = max(first, min(moment, last))
-        self._provisional = moment > self._reel.scouted and self._reel.distance(moment) > EXACT_WITHIN
+        self._provisional = (
+            moment > self._reel.scouted and self._reel.distance(moment) > EXACT_WITHIN
+        )
         for lead in LEADS if self._provisional else (None,):
             self.run.pipeline, self._packets = self._reel.wind(moment, lead)
             self._next, self._ended = None, False
             self._jumps += 1
             self._play_to(moment)
-            self._taken = True
             self._publish(now=True)
             if self._sought is not None:
                 return
@@ -253,8 +266,8 @@ class Player:
 
     def _publish(self, now: bool = False) -> None:
         run, pipeline, reel, last = self.run, self.run.pipeline, self._reel, self._playback
-        early = not now and last is not None and time.monotonic() - last.published < FRAME
-        if pipeline.start is None or early or not (self._dirty and self._taken):
+        early = last is not None and time.monotonic() - last.published < FRAME
+        if pipeline.start is None or not (now or (self._dirty and self._taken and not early)):
             return
         self._taken = self._dirty = False
         start, end = (reel and reel.session.span) or (pipeline.start, None)

@@ -1,14 +1,13 @@
 """A source joined to a pipeline, and to a recorder if there is one."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from pathlib import Path
 from typing import ClassVar
 
 from console.runtime.pipeline import LASTING, Pipeline
 from console.runtime.setup import Setup, configure_in
-from core.decisions import Offer
+from core.decisions import Offer, Stop
 from core.messages import Outbound, Output, Row
-from core.decisions import Stop
 from devices.decoders import fault_packet
 from devices.packets import Packet, Source, command_packet
 from devices.sessions.layout import Preface, exact

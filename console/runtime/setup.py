@@ -34,6 +34,10 @@ class Setup:
         """The packets that go before the source's own. They have no time yet."""
         return list(self.extras)
 
+    def consequences(self, values: Mapping[str, Any]) -> list[Packet]:
+        """The packets that must go with a change of settings."""
+        return []
+
     def admit(self, packets: Iterable[Packet]) -> Iterator[Packet]:
         """The source's packets, less what this setup outranks."""
         outranked = {extra.protocol for extra in self.extras}

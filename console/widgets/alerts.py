@@ -28,7 +28,9 @@ class _AlertList(QWidget):
         boxes, top = [], 0
         for alert in self.alerts:
             room = QRect(0, 0, self.width() - _TEXT_LEFT - 6, 1000)
-            height = max(32, self.fontMetrics().boundingRect(room, _WRAPPED, alert.text).height() + 10)
+            height = max(
+                32, self.fontMetrics().boundingRect(room, _WRAPPED, alert.text).height() + 10
+            )
             boxes.append(QRect(0, top, self.width(), height))
             top += height + _GAP
         return boxes
@@ -44,7 +46,9 @@ class _AlertList(QWidget):
                 painter.drawRoundedRect(QRectF(box).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
                 painter.setBrush(palette.colour(alert.level))
                 painter.drawRoundedRect(QRectF(0.5, box.top() + 0.5, 30, box.height() - 1), 5, 5)
-                icon(alert.level, palette.on(alert.level)).paint(painter, 5, box.center().y() - 9, 20, 20)
+                icon(alert.level, palette.on(alert.level)).paint(
+                    painter, 5, box.center().y() - 9, 20, 20
+                )
                 painter.setPen(palette.on(alert.level) if filled else palette.colour("text"))
                 painter.drawText(box.adjusted(_TEXT_LEFT, 0, -6, 0), _WRAPPED, alert.text)
 
@@ -59,7 +63,8 @@ class AlertPanel(QWidget):
         super().__init__()
         self.list = _AlertList(desk)
         self._heading = label("NO ALERTS", "heading")
-        self._scroll = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._scroll.setWidget(self.list)
         silence = action(self, "Silence the alarm for 30 s", lambda: desk.send(Silence()), "S")
         acknowledge = action(self, "Acknowledge all alerts", self._acknowledge, "A")

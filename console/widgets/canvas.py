@@ -47,7 +47,9 @@ class Camera:
 
     def transform(self) -> QTransform:
         transform = QTransform().translate(*self.pixel).scale(self.scale, -self.scale)
-        return transform.rotateRadians(math.pi / 2 - self.up).translate(-self.anchor[0], -self.anchor[1])
+        return transform.rotateRadians(math.pi / 2 - self.up).translate(
+            -self.anchor[0], -self.anchor[1]
+        )
 
     @classmethod
     def fitting(cls, points: Floats, rect: QRectF) -> "Camera":
@@ -77,7 +79,9 @@ class Canvas:
         self._corners: dict[str, float] = {}
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
-    def pen(self, ink: Colour, width: float = 1.0, dashed: bool = False, opacity: float = 1.0) -> None:
+    def pen(
+        self, ink: Colour, width: float = 1.0, dashed: bool = False, opacity: float = 1.0
+    ) -> None:
         """Outline what is drawn next, with no fill. Qt draws a width of 1 fastest by far."""
         pen = QPen(self.palette.colour(ink, opacity), width)
         pen.setCosmetic(True)
@@ -93,8 +97,13 @@ class Canvas:
         self.painter.setBrush(self.palette.colour(ink, opacity))
 
     def line(
-        self, points: ArrayLike, ink: Colour, width: float = 1.5, dashed: bool = False,
-        opacity: float = 1.0, arrow: bool = False,
+        self,
+        points: ArrayLike,
+        ink: Colour,
+        width: float = 1.5,
+        dashed: bool = False,
+        opacity: float = 1.0,
+        arrow: bool = False,
     ) -> None:
         pixels = self.camera.to_screen(np.reshape(points, (-1, 2)))
         self.pen(ink, width, dashed, opacity)
@@ -105,8 +114,13 @@ class Canvas:
             self.painter.drawPolygon(polygon(head * (0.6 + 0.2 * width) + pixels[-1]))
 
     def segments(
-        self, starts: ArrayLike, ends: ArrayLike, ink: Colour, width: float = 1.0,
-        dashed: bool = False, opacity: float = 1.0,
+        self,
+        starts: ArrayLike,
+        ends: ArrayLike,
+        ink: Colour,
+        width: float = 1.0,
+        dashed: bool = False,
+        opacity: float = 1.0,
     ) -> None:
         """Many separate lines in one call."""
         pairs = np.stack(np.broadcast_arrays(starts, ends), axis=-2).reshape(-1, 2)
@@ -125,7 +139,9 @@ class Canvas:
         """With the present pen or fill."""
         self.painter.drawEllipse(QPointF(*self.camera.to_screen(centre).tolist()), pixels, pixels)
 
-    def ellipse(self, centre: ArrayLike, covariance: Floats, ink: Colour, opacity: float = 0.12) -> None:
+    def ellipse(
+        self, centre: ArrayLike, covariance: Floats, ink: Colour, opacity: float = 0.12
+    ) -> None:
         """The region that holds 95 % of a Gaussian."""
         variances, axes = np.linalg.eigh(covariance)
         outline = (_CIRCLE * SIGMAS_95 * np.sqrt(np.maximum(variances, 0))) @ axes.T + centre
@@ -140,7 +156,13 @@ class Canvas:
             dart = rotate(_DART, float(direction(self.camera.toward(heading))))
             self.painter.drawPolygon(polygon(dart + self.camera.to_screen(position)))
 
-    def region(self, geometry: shapely.Geometry, fill: Colour | None, edge: Colour | None, width: float = 1.0) -> None:
+    def region(
+        self,
+        geometry: shapely.Geometry,
+        fill: Colour | None,
+        edge: Colour | None,
+        width: float = 1.0,
+    ) -> None:
         """Polygons with their holes, cut to the view and simplified to its scale."""
         corners = [(self.rect.left(), self.rect.top()), (self.rect.right(), self.rect.bottom())]
         near, far = self.camera.to_map(corners)
@@ -159,7 +181,9 @@ class Canvas:
         self.painter.save()
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         self.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)
-        self.painter.setTransform(self.camera.transform().translate(*corner).scale(cell, cell), True)
+        self.painter.setTransform(
+            self.camera.transform().translate(*corner).scale(cell, cell), True
+        )
         self.painter.drawImage(0, 0, image)
         self.painter.restore()
 
@@ -170,7 +194,12 @@ class Canvas:
             return
         self.font(12)
         width, height = self.painter.fontMetrics().horizontalAdvance(text) + 2, 15
-        for left, top in ((x + gap, y), (x + gap, y - height), (x - gap - width, y), (x - gap - width, y - height)):
+        for left, top in (
+            (x + gap, y),
+            (x + gap, y - height),
+            (x - gap - width, y),
+            (x - gap - width, y - height),
+        ):
             box = QRectF(left, top, width, height)
             if self.rect.contains(box) and not any(map(box.intersects, self._labels)):
                 self._labels.append(box)
@@ -194,7 +223,9 @@ class Canvas:
         """Claim room in a corner, such as "top left", next to what is there already."""
         used = self._corners.get(where, _MARGIN - 4)
         self._corners[where] = used + height + 4
-        left = self.rect.left() + _MARGIN if "left" in where else self.rect.right() - _MARGIN - width
+        left = (
+            self.rect.left() + _MARGIN if "left" in where else self.rect.right() - _MARGIN - width
+        )
         top = self.rect.top() + used if "top" in where else self.rect.bottom() - used - height
         self._labels.append(box := QRectF(left, top, width, height))
         return box
@@ -222,7 +253,13 @@ class Canvas:
             match shape:
                 case Line():
                     width = 1.0 if small else shape.width
-                    self.line(shape.points, shape.ink, width, shape.dashed, arrow=shape.arrow and not small)
+                    self.line(
+                        shape.points,
+                        shape.ink,
+                        width,
+                        shape.dashed,
+                        arrow=shape.arrow and not small,
+                    )
                 case Area():
                     self.area(shape.outline, shape.ink, shape.opacity)
                 case Ellipse():
@@ -261,7 +298,9 @@ class _Same:
 
 @lru_cache(maxsize=32)
 def _outline(key: _Same, x: float, y: float, step: float) -> QPainterPath:
-    part = shapely.clip_by_rect(key.geometry, x - 2 * step, y - 2 * step, x + 2 * step, y + 2 * step)
+    part = shapely.clip_by_rect(
+        key.geometry, x - 2 * step, y - 2 * step, x + 2 * step, y + 2 * step
+    )
     path = QPainterPath()
     for ring in shapely.get_rings(shapely.get_parts(shapely.simplify(part, step / 3000))):
         path.addPolygon(polygon(shapely.get_coordinates(ring)))

@@ -47,7 +47,8 @@ def tip(text: str) -> str:
 
 def button(text: str, clicked: Callable[[], object], role: str = "", hint: str = "") -> QPushButton:
     """It takes no focus from a click, so that the space bar never presses it by surprise."""
-    result = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus, autoDefault=False)
+    result = QPushButton(text, autoDefault=False)
+    result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     result.setProperty("role", role)
     result.setToolTip(tip(hint))
     result.clicked.connect(lambda: clicked())
@@ -70,7 +71,9 @@ def action(
 
 
 def tool_button(source: QAction, with_text: bool = False) -> QToolButton:
-    result = QToolButton(focusPolicy=Qt.FocusPolicy.TabFocus, iconSize=ICON)
+    result = QToolButton()
+    result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    result.setIconSize(ICON)
     result.setDefaultAction(source)
     if with_text:
         result.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -85,7 +88,9 @@ def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) 
     return _fill(QVBoxLayout(), items, margin, spacing)
 
 
-def _fill(box: _Box, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int) -> _Box:
+def _fill(
+    box: _Box, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int
+) -> _Box:
     box.setContentsMargins(margin, margin, margin, margin)
     box.setSpacing(spacing)
     for item in items:

@@ -33,9 +33,13 @@ class DecisionPanel(QWidget):
         self.advice.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.advice.setFixedHeight(ADVICE_LINES * self.fontMetrics().lineSpacing() + 2)
         self._accept = action(self, "Accept the suggested path", self._accept_shown, "Ctrl+Return")
-        self._reject = action(self, "Reject the suggestion", lambda: desk.send(Reject()), "Ctrl+Backspace")
+        self._reject = action(
+            self, "Reject the suggestion", lambda: desk.send(Reject()), "Ctrl+Backspace"
+        )
         self._next = action(self, "Show the next alternative", self._show_next, "O")
-        self.stop_action = action(self, "Give up the accepted path and stop", lambda: desk.send(Stop()))
+        self.stop_action = action(
+            self, "Give up the accepted path and stop", lambda: desk.send(Stop())
+        )
         self.accept = button("Accept", self._accept.trigger, "primary", self._accept.toolTip())
         self.reject = button("Reject", self._reject.trigger, hint=self._reject.toolTip())
         self.stop = button(stop_text, self.stop_action.trigger, "stop")
@@ -45,7 +49,10 @@ class DecisionPanel(QWidget):
             one.setFixedHeight(BUTTON_HEIGHT)
         self.heading.setFixedHeight(26)
         self.extras = column(spacing=4)
-        top, buttons = row(self.heading, STRETCH, self.other), row(self.accept, self.reject, self.stop)
+        top, buttons = (
+            row(self.heading, STRETCH, self.other),
+            row(self.accept, self.reject, self.stop),
+        )
         self.setLayout(column(top, self.advice, self.extras, buttons, margin=10, spacing=6))
         set_role(self, "bar")
         self._show()

@@ -17,7 +17,9 @@ class LayerList(Panel[S]):
 
     def __init__(self, view: PlanView[S], toggled: Callable[[Layer[S]], None]) -> None:
         super().__init__()
-        self.list = QTreeWidget(columnCount=2, headerHidden=True, rootIsDecorated=False)
+        self.list = QTreeWidget(columnCount=2)
+        self.list.setHeaderHidden(True)
+        self.list.setRootIsDecorated(False)
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
         self.list.setStyleSheet("QTreeView::item { padding: 4px; }")
         self.list.itemChanged.connect(self._toggle)
@@ -36,7 +38,9 @@ class LayerList(Panel[S]):
         for index, layer in enumerate(layers):
             if item := self.list.topLevelItem(index):
                 item.setText(1, layer.status(snapshot))
-                item.setCheckState(0, Qt.CheckState.Checked if layer.visible else Qt.CheckState.Unchecked)
+                item.setCheckState(
+                    0, Qt.CheckState.Checked if layer.visible else Qt.CheckState.Unchecked
+                )
         self.list.blockSignals(False)
 
     def _item(self, layer: Layer[S]) -> QTreeWidgetItem:

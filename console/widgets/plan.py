@@ -2,6 +2,9 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -23,8 +26,21 @@ DRAG = 5  # pixels that a press must move to be no click
 FLASH = 0.5  # s of each phase
 
 
+_steady = ContextVar("steady", default=False)
+
+
 def flash_phase() -> bool:
-    return time.monotonic() % (2 * FLASH) < FLASH
+    return _steady.get() or time.monotonic() % (2 * FLASH) < FLASH
+
+
+@contextmanager
+def steady_lights() -> Iterator[None]:
+    """Whatever flashes is bright meanwhile, as a screenshot should show it."""
+    token = _steady.set(True)
+    try:
+        yield
+    finally:
+        _steady.reset(token)
 
 
 class Layer(Generic[S_contra]):

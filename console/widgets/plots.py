@@ -27,7 +27,9 @@ class Series(NamedTuple):
 class TimePlot(QWidget):
     """Series against seconds before now. The title should give the unit."""
 
-    def __init__(self, title: str, series: Sequence[Series], limits: tuple[float, float] | None = None) -> None:
+    def __init__(
+        self, title: str, series: Sequence[Series], limits: tuple[float, float] | None = None
+    ) -> None:
         super().__init__()
         self._title, self._series = title, series
         self._plot = pg.PlotWidget(enableMenu=False)
@@ -110,4 +112,6 @@ class Bars(QWidget):
                 painter.setPen(palette.colour("text"))
                 painter.drawText(line, middle | Qt.AlignmentFlag.AlignRight, units.percent(value))
                 painter.fillRect(QRectF(left, line.top() + 6, full, 7), palette.colour("border"))
-                painter.fillRect(QRectF(left, line.top() + 6, full * value, 7), palette.colour(index))
+                painter.fillRect(
+                    QRectF(left, line.top() + 6, full * value, 7), palette.colour(index)
+                )

@@ -55,8 +55,11 @@ class _Model(QAbstractTableModel):
     def data(self, index: _Index, role: int = 0) -> Any:
         if role == _Role.DisplayRole:
             return self.rows[index.row()].cells[index.column()]
-        if role == _Role.ForegroundRole:
-            return theme.palette.colour(self.rows[index.row()].ink)
+        if role in (_Role.ForegroundRole, _Role.BackgroundRole):
+            ink, palette = self.rows[index.row()].ink, theme.palette
+            if ink == "alarm":  # red letters are hard to read on a dark ground
+                return palette.colour("text") if role == _Role.ForegroundRole else palette.colour(ink, 0.3)
+            return palette.colour(ink) if role == _Role.ForegroundRole else None
         if role == _Role.TextAlignmentRole:
             return self._alignment(index.column())
         if role == _Role.ToolTipRole and not self.columns[index.column()].widest:
@@ -81,7 +84,11 @@ class _Model(QAbstractTableModel):
         self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(self.columns) - 1))
 
     def _alignment(self, column: int) -> int:
-        side = Qt.AlignmentFlag.AlignRight if self.columns[column].widest else Qt.AlignmentFlag.AlignLeft
+        side = (
+            Qt.AlignmentFlag.AlignRight
+            if self.columns[column].widest
+            else Qt.AlignmentFlag.AlignLeft
+        )
         return int(side | Qt.AlignmentFlag.AlignVCenter)
 
 
@@ -97,6 +104,7 @@ class Table(QTableView):
         self._model = _Model(columns)
         self._updating = False
         self.setModel(self._model)
+        self.setViewportMargins(6, 0, 6, 0)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
@@ -109,7 +117,9 @@ class Table(QTableView):
         header.setMinimumSectionSize(20)
         for index, column in enumerate(columns):
             if column.widest:
-                header.resizeSection(index, self.fontMetrics().horizontalAdvance(column.widest) + 12)
+                header.resizeSection(
+                    index, self.fontMetrics().horizontalAdvance(column.widest) + 12
+                )
             else:
                 header.setSectionResizeMode(index, QHeaderView.ResizeMode.Stretch)
         self.selectionModel().selectionChanged.connect(self._picked)

@@ -20,15 +20,31 @@ _ROLES = {
     "panel": (_Role.AlternateBase,),
     "control": (_Role.Base, _Role.Button, _Role.ToolTipBase),
     "border": (_Role.Light, _Role.Midlight, _Role.Mid),
-    "text": (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText, _Role.BrightText, _Role.HighlightedText),
+    "text": (
+        _Role.WindowText,
+        _Role.Text,
+        _Role.ButtonText,
+        _Role.ToolTipText,
+        _Role.BrightText,
+        _Role.HighlightedText,
+    ),
     "muted": (_Role.PlaceholderText,),
     "selection": (_Role.Highlight,),
     "accent": (_Role.Link, _Role.LinkVisited, _Role.Accent),
 }
 
 
+@cache
+def _resource(name: str) -> dict[str, dict[str, str]]:
+    return tomllib.loads((FOLDER / name).read_text(encoding="utf-8"))
+
+
 def blend(below: QColor, above: QColor, share: float) -> QColor:
-    pairs = ((below.redF(), above.redF()), (below.greenF(), above.greenF()), (below.blueF(), above.blueF()))
+    pairs = (
+        (below.redF(), above.redF()),
+        (below.greenF(), above.greenF()),
+        (below.blueF(), above.blueF()),
+    )
     red, green, blue = (low + share * (high - low) for low, high in pairs)
     return QColor.fromRgbF(red, green, blue)
 
@@ -77,7 +93,9 @@ class _Theme(QObject):
     def use(self, name: str) -> None:
         """Dress the whole application, dialogs and menus included."""
         application = QApplication.instance()
-        if not isinstance(application, QApplication) or (self._applied and name == self.palette.name):
+        if not isinstance(application, QApplication) or (
+            self._applied and name == self.palette.name
+        ):
             return
         if not self._applied:
             # The system's own dialogs would be white at night.
@@ -97,7 +115,7 @@ class _Theme(QObject):
         application.setPalette(colours)
         sheet = Template((FOLDER / "style.qss").read_text(encoding="utf-8").partition("\n")[2])
         names = {role: colour.name() for role, colour in self.palette.roles.items()}
-        application.setStyleSheet(sheet.substitute(names))
+        application.setStyleSheet(sheet.substitute(names, folder=FOLDER.as_posix()))
         self.changed.emit()
 
 
@@ -136,15 +154,11 @@ class _IconKeeper(QObject):
 def _pixmap(name: str, colour: str) -> QPixmap:
     drawing = (
         f'<svg viewBox="0 0 24 24"><path d="{_resource("icons.toml")[name]}" fill="none" '
-        f'stroke="{colour}" stroke-width="1.8" stroke-linecap="round" stroke-linejoin="round"/></svg>'
+        f'stroke="{colour}" stroke-width="1.8" stroke-linecap="round" '
+        'stroke-linejoin="round"/></svg>'
     )
     pixmap = QPixmap(72, 72)  # sharp at 300 %
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         QSvgRenderer(QByteArray(drawing.encode())).render(painter)
     return pixmap
-
-
-@cache
-def _resource(name: str) -> dict[str, dict[str, str]]:
-    return tomllib.loads((FOLDER / name).read_text(encoding="utf-8"))

@@ -25,15 +25,19 @@ class TreePanel(Panel[Snapshot]):
         self.view.empty = empty
         self.explanation = label(wrap=True)
         self.explanation.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.chooser = QComboBox(focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.chooser = QComboBox()
+        self.chooser.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.confirm = button("Confirm", lambda: self._judge("confirmed"))
         self.rule_out = button("Rule out", lambda: self._judge("ruled out"))
         self._desk = desk
         self._trees: dict[str, HypothesisTree] = {}
-        scroll = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setWidget(self.explanation)
         self._aside = QWidget()
-        self._aside.setLayout(column(self.chooser, scroll, row(self.confirm, self.rule_out), margin=8, spacing=6))
+        self._aside.setLayout(
+            column(self.chooser, scroll, row(self.confirm, self.rule_out), margin=8, spacing=6)
+        )
         self._box = row(self.view, self._aside, spacing=0)
         self._box.setStretch(0, 1)
         self.setLayout(self._box)
@@ -60,7 +64,9 @@ class TreePanel(Panel[Snapshot]):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         wide = self.width() >= WIDE
-        self._box.setDirection(QBoxLayout.Direction.LeftToRight if wide else QBoxLayout.Direction.TopToBottom)
+        self._box.setDirection(
+            QBoxLayout.Direction.LeftToRight if wide else QBoxLayout.Direction.TopToBottom
+        )
         self._aside.setMaximumSize(*((290, 10_000) if wide else (10_000, 132)))
         self._aside.setMinimumWidth(290 if wide else 0)
 

@@ -31,7 +31,9 @@ class TreeLayout:
         self.row_count = leaves[-1]
         self.column_count = max(depths, default=0) + 1
         self.probabilities = np.array([node.probability for node in tree.nodes], float)
-        self.pruned = np.array([node.pruned or node.verdict == "ruled out" for node in tree.nodes], bool)
+        self.pruned = np.array(
+            [node.pruned or node.verdict == "ruled out" for node in tree.nodes], bool
+        )
         self.best = np.zeros(len(parents), bool)
         number = self.index.get(tree.best or "", -1)
         while number >= 0:

@@ -150,11 +150,17 @@ class TreeView(QWidget):
         layout, painter = self._layout, canvas.painter
         starts = pixels[layout.parents]
         low, high = np.minimum(starts, pixels), np.maximum(starts, pixels)
-        seen = (layout.parents >= 0) & (high >= 0).all(1) & (low <= (self.width(), self.height())).all(1)
+        seen = (
+            (layout.parents >= 0)
+            & (high >= 0).all(1)
+            & (low <= (self.width(), self.height())).all(1)
+        )
         order = np.flatnonzero(seen)
         order = order[np.argsort(layout.probabilities[order] + layout.best[order], kind="stable")]
         crowded = len(order) > CURVED
-        light, heavy = (order[: -CURVED // 4], order[-CURVED // 4 :]) if crowded else (order[:0], order)
+        light, heavy = (
+            (order[: -CURVED // 4], order[-CURVED // 4 :]) if crowded else (order[:0], order)
+        )
         for pruned, ink in ((True, "border"), (False, "faint")):
             chosen = light[layout.pruned[light] == pruned]
             canvas.segments(starts[chosen] * (1, -1), pixels[chosen] * (1, -1), ink)
@@ -164,18 +170,24 @@ class TreeView(QWidget):
             path.cubicTo(x0 + 0.45 * (x1 - x0), y0, x0 + 0.2 * (x1 - x0), y1, x1, y1)
             weight = 0.0 if layout.pruned[number] else float(layout.probabilities[number])
             ink = "accent" if layout.best[number] else "faint"
-            canvas.pen(ink, 1 + (HEAVIEST - 1) * weight * (weight > 0.03), bool(layout.pruned[number]))
+            canvas.pen(
+                ink, 1 + (HEAVIEST - 1) * weight * (weight > 0.03), bool(layout.pruned[number])
+            )
             painter.drawPath(path)
 
     def _paint_nodes(self, canvas: Canvas, pixels: Floats) -> None:
         layout, (across, down) = self._layout, self._pitch().tolist()
-        inside = (pixels > (-LEAF_LABEL, -down)).all(1) & (pixels < (self.width(), self.height() + down)).all(1)
+        inside = (pixels > (-LEAF_LABEL, -down)).all(1) & (
+            pixels < (self.width(), self.height() + down)
+        ).all(1)
         roomy = inside & (layout.heights * down >= LEGIBLE_ROW) & (across >= 12)
         canvas.pen("muted", 1.0 if down < 3 else 3.0)
         canvas.painter.drawPoints(polygon(pixels[inside & ~roomy]))
         picked = layout.index.get(self.selected or "", -1)
         shown: Ints = np.flatnonzero(roomy)
-        for number in {*shown.tolist(), layout.index.get(layout.tree.best or "", -1), picked} - {-1}:
+        for number in {*shown.tolist(), layout.index.get(layout.tree.best or "", -1), picked} - {
+            -1
+        }:
             x, y = pixels[number].tolist()
             self._paint_node(canvas, number, x, y, number == picked)
             leaf = not layout.children[number]
@@ -199,7 +211,9 @@ class TreeView(QWidget):
             canvas.pen("text", 2.0)
             painter.drawEllipse(QPointF(x, y), 9, 9)
 
-    def _paint_label(self, canvas: Canvas, number: int, x: float, y: float, room: float | None, row: float) -> None:
+    def _paint_label(
+        self, canvas: Canvas, number: int, x: float, y: float, room: float | None, row: float
+    ) -> None:
         """Beside a leaf; above the branch that leaves any other node, within `room`."""
         layout, painter = self._layout, canvas.painter
         node, left = layout.tree.nodes[number], x + (13 if room is None else 7)
@@ -212,6 +226,10 @@ class TreeView(QWidget):
         state = node.verdict or ("pruned" if node.pruned else units.percent(node.probability))
         metrics, width = painter.fontMetrics(), room or self.width() - left - 4
         spare = int(width) - metrics.horizontalAdvance(f"  {state}")
-        name = metrics.elidedText(node.label, Qt.TextElideMode.ElideRight, spare) if spare > 24 else ""
+        name = (
+            metrics.elidedText(node.label, Qt.TextElideMode.ElideRight, spare) if spare > 24 else ""
+        )
         painter.setPen(canvas.palette.colour("muted" if layout.pruned[number] else "text"))
-        painter.drawText(QPointF(left, y + 4 if room is None else y - 7), f"{name}  {state}".strip())
+        painter.drawText(
+            QPointF(left, y + 4 if room is None else y - 7), f"{name}  {state}".strip()
+        )

@@ -33,8 +33,10 @@ class Workspace(QWidget, Generic[S]):
         self.view: PlanView[S] = PlanView()
         self.alerts = AlertPanel(desk)
         self.layer_list = LayerList(self.view, self._remember_layer)
-        self.toolbar = QToolBar(orientation=Qt.Orientation.Vertical, iconSize=ICON)
+        self.toolbar = QToolBar(orientation=Qt.Orientation.Vertical)
+        self.toolbar.setIconSize(ICON)
         self.tabs: dict[Area, QTabWidget] = {"side": self._tabs(), "below": self._tabs()}
+        self.menu_actions: list[QAction] = []  # shown in the window's menu
         self._tools: dict[QAction, Tool[S]] = {}
         self._panels: list[tuple[QTabWidget, Panel[S]]] = []
         self._panels_due = False
@@ -55,10 +57,14 @@ class Workspace(QWidget, Generic[S]):
 
     def add_layer(self, layer: Layer[S]) -> None:
         if layer.name:
-            layer.visible = self.desk.preferences.get(f"{self.name}.layer.{layer.name}", layer.visible)
+            layer.visible = self.desk.preferences.get(
+                f"{self.name}.layer.{layer.name}", layer.visible
+            )
         self.view.add_layer(layer)
 
-    def add_action(self, text: str, triggered: Callable[[], object], key: str, icon: str) -> QAction:
+    def add_action(
+        self, text: str, triggered: Callable[[], object], key: str, icon: str
+    ) -> QAction:
         """A button in the toolbar."""
         result = action(self, text, triggered, key, icon)
         self.toolbar.addAction(result)
@@ -135,11 +141,15 @@ class Workspace(QWidget, Generic[S]):
         side.setLayout(stack := column(self.decision, self.tabs["side"], self.alerts, spacing=0))
         stack.setStretch(1, 1)
         self.tabs["below"].hide()
-        centre = self._splitter("below", Qt.Orientation.Vertical, self.view, self.tabs["below"], BELOW_HEIGHT)
+        centre = self._splitter(
+            "below", Qt.Orientation.Vertical, self.view, self.tabs["below"], BELOW_HEIGHT
+        )
         whole = self._splitter("side", Qt.Orientation.Horizontal, centre, side, SIDE_WIDTH)
         self.setLayout(row(self.toolbar, whole, spacing=0))
 
-    def _splitter(self, area: Area, way: Qt.Orientation, main: QWidget, other: QWidget, size: int) -> QSplitter:
+    def _splitter(
+        self, area: Area, way: Qt.Orientation, main: QWidget, other: QWidget, size: int
+    ) -> QSplitter:
         splitter, key = QSplitter(way, handleWidth=1), f"{self.name}.{area}.size"
         for index, widget in enumerate((main, other)):
             splitter.addWidget(widget)

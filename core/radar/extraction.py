@@ -51,10 +51,13 @@ def extract(sweep: Sweep, motion: Motion, settings: RadarSettings) -> Scan:
 
 def _depths(runs: Runs) -> Floats:
     """Cells from the nearest to the furthest of each component."""
-    nearest, furthest = np.full(runs.components, np.iinfo(np.int64).max), np.zeros(runs.components, np.int64)
+    nearest, furthest = (
+        np.full(runs.components, np.iinfo(np.int64).max),
+        np.zeros(runs.components, np.int64),
+    )
     np.minimum.at(nearest, runs.labels, runs.starts)
     np.maximum.at(furthest, runs.labels, runs.ends)
-    return (furthest - nearest).astype(float)
+    return np.asarray(furthest - nearest, float)
 
 
 def _widths(runs: Runs) -> Floats:

@@ -81,7 +81,12 @@ class Reassembler:
             body = self._joined(time, (sender, receiver, protocol, number), fragment, body)
         if body is None or len(body) < 8:
             return None
-        ends = (_dotted(sender), _dotted(receiver), int.from_bytes(body[:2]), int.from_bytes(body[2:4]))
+        ends = (
+            _dotted(sender),
+            _dotted(receiver),
+            int.from_bytes(body[:2]),
+            int.from_bytes(body[2:4]),
+        )
         if protocol == _UDP:
             return Payload("udp", *ends, body[8:])
         if protocol == _TCP and len(body) >= 20 and (data := self._ordered(ends, body)):

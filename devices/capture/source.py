@@ -52,7 +52,10 @@ class Capture(Source):
                 port = payload.port if payload.transport == "udp" else payload.sender_port
                 yield Packet(time, f"nmea/{payload.sender}:{port}", payload.data)
             elif payload.transport == "udp" and (maker := _OTHER_RADARS.get(payload.port)):
-                told, self._other_radar = self._other_radar, f"unsupported radar: {maker}; {SUPPORTED}"
+                told, self._other_radar = (
+                    self._other_radar,
+                    f"unsupported radar: {maker}; {SUPPORTED}",
+                )
                 if not told:
                     yield notice_packet(time, self._other_radar)
 

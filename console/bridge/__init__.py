@@ -1,0 +1,5 @@
+"""The Bridge workspace."""
+
+from console.bridge.workspace import BridgeWorkspace
+
+__all__ = ["BridgeWorkspace"]

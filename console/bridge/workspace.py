@@ -1,0 +1,83 @@
+"""The Bridge: a plan-position picture round own ship."""
+
+import math
+
+from console.bridge.chart import LandLayer, OwnShipLayer, RingsLayer
+from console.bridge.decision import BridgeDecision
+from console.bridge.display import Display
+from console.bridge.picture import PictureLayer
+from console.bridge.symbols import PlotsLayer, TargetLayer
+from console.bridge.targets import TargetsPanel
+from console.widgets.panel import Desk
+from console.widgets.tree import TreePanel
+from console.widgets.workspace import Workspace
+from core.geometry import NAUTICAL_MILE
+from core.stations.bridge import BridgeSnapshot
+
+RANGES = (
+    *(50, 100, 200, 300, 400, 600, 800, 1000, 1500, 2000),
+    *(miles * NAUTICAL_MILE for miles in (1.5, 2, 3, 4, 6, 8, 12, 16, 24, 36, 48)),
+)
+
+
+class BridgeWorkspace(Workspace[BridgeSnapshot]):
+    def __init__(self, desk: Desk) -> None:
+        self.display = display = Display(desk.preferences)
+        decision = BridgeDecision(desk, display)
+        tree = TreePanel(
+            desk, "When an echo might belong to more than one target, the choices appear here."
+        )
+        super().__init__("bridge", desk, decision, tree)
+        self._reach = math.inf
+        self.view.radius, self.view.zooms_to_pointer = display.radius, False
+        self.targets = TargetsPanel(display)
+        for layer in (
+            LandLayer(),
+            PictureLayer(),
+            RingsLayer(display),
+            PlotsLayer(),
+            TargetLayer(display),
+            OwnShipLayer(display),
+        ):
+            self.add_layer(layer)
+        self.add_action("Centre on own ship, at the radar's range", self._centre, "C", "centre")
+        self.add_action("Head-up or north-up", self._turn, "N", "north")
+        for panel in (self.targets, tree, self.layer_list):
+            self.add_panel(panel)
+        decision.install(self)
+        display.changed.connect(self._redraw)
+        self.view.moved.connect(self._redraw)
+
+    def aim(self, snapshot: BridgeSnapshot) -> None:
+        if snapshot.reach != self._reach and math.isfinite(snapshot.reach):
+            self.view.radius = self._reach = snapshot.reach
+        self.view.anchor = (float(snapshot.antenna[0]), float(snapshot.antenna[1]))
+        self.view.up, self.display.radius = self.display.up(snapshot), self.view.radius
+
+    def zoom(self, steps: int) -> None:
+        """To the next of the usual ranges."""
+        radius = self.view.radius
+        if steps > 0:
+            self.view.radius = max((one for one in RANGES if one < 0.95 * radius), default=radius)
+        else:
+            self.view.radius = min((one for one in RANGES if one > 1.05 * radius), default=radius)
+        self._redraw()
+
+    def escape(self) -> None:
+        if self.view.tool is None:
+            self.display.select(None)
+        super().escape()
+
+    def _centre(self) -> None:
+        self.view.offset, self._reach = (0.0, 0.0), math.inf
+        self._redraw()
+
+    def _turn(self) -> None:
+        if self.view.snapshot is not None and self.view.snapshot.reference == "bow":
+            self.desk.notify("Without a heading the picture can only be head-up.")
+        else:
+            self.display.next_orientation()
+
+    def _redraw(self) -> None:
+        if self.view.snapshot is not None:
+            self.show_snapshot(self.view.snapshot)

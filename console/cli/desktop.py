@@ -1,0 +1,114 @@
+"""The commands that open the window, on a screen or into a picture."""
+
+import argparse
+import logging
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from console.cli.display import display_problem, qt_problem
+from console.home import config_folder, start_log
+from console.preferences import Preferences
+from core.errors import InputError
+
+if TYPE_CHECKING:
+    from console.runtime import Run
+    from console.shell.jobs import Report
+
+HEADLESS_SECONDS = 60.0
+SCREENSHOT_SECONDS = 30.0  # without --at
+
+log = logging.getLogger(__name__)
+
+
+def launch(arguments: argparse.Namespace) -> int:
+    start_log()
+    unloadable = qt_problem()
+    if getattr(arguments, "screenshot", None) and not unloadable:
+        _screenshot(arguments, arguments.screenshot, SCREENSHOT_SECONDS)
+    elif not (problem := unloadable or display_problem()):
+        return _show(arguments)
+    elif arguments.command == "demo" and not arguments.screenshot:
+        _headless_demo(arguments, problem, can_draw=not unloadable)
+    else:
+        raise InputError(f"no window: {problem}. `crossfix run` needs none.")
+    return 0
+
+
+def _names(arguments: argparse.Namespace) -> list[str]:
+    return [f"demo:{arguments.name}"] if arguments.command == "demo" else list(arguments.inputs)
+
+
+def _load(arguments: argparse.Namespace, report: "Report" = lambda text: None) -> "Run":
+    from console.cli.options import open_named
+    from console.runtime.loading import seekable_run
+
+    run = seekable_run(*open_named(_names(arguments), arguments), report)
+    if arguments.record:
+        run.record(arguments.record)
+    return run
+
+
+def _show(arguments: argparse.Namespace) -> int:
+    from PySide6.QtWidgets import QApplication
+
+    from console.shell.application import application, close_on_signals
+    from console.shell.window import MainWindow
+
+    application()
+    preferences = Preferences(config_folder() / "preferences.toml")
+    if getattr(arguments, "palette", None):
+        preferences.set("palette", arguments.palette)
+    window, refusals = MainWindow(preferences), []
+
+    def load(report: "Report") -> "Run":
+        try:
+            return _load(arguments, report)
+        except (InputError, OSError) as error:
+            refusals.append(error)
+            raise
+
+    def failed(kind: type[BaseException], error: BaseException, trace: object) -> None:
+        log.error("The window failed", exc_info=error)
+        window.notify(f"The display failed ({error!r}); do not trust the picture. See the log.")
+
+    sys.excepthook = failed
+    window.jobs.failed.connect(lambda: window.close() if refusals else None)
+    close_on_signals(window, (signal.SIGINT, signal.SIGTERM))
+    window.show()
+    if arguments.command is not None:
+        window.load(_names(arguments), load, arguments.at or 0.0)
+    code = QApplication.exec()
+    if refusals:
+        raise refusals[0]
+    return code
+
+
+def _screenshot(arguments: argparse.Namespace, path: Path, seconds: float) -> "Run":
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    from console.shell.screenshot import save_picture, still_window
+
+    run = _load(arguments)
+    moment = seconds if arguments.at is None else arguments.at
+    with still_window(run, moment, arguments.palette or "dusk") as window:
+        save_picture(window, path)
+    return run
+
+
+def _headless_demo(arguments: argparse.Namespace, problem: str, can_draw: bool) -> None:
+    from console.cli.terminal import describe_state
+    from console.runtime.batch import play_through
+
+    print(f"No window: {problem}. Playing a minute of the demo off screen.", flush=True)
+    if can_draw:
+        path = Path(f"crossfix-{arguments.name}.png")
+        run = _screenshot(arguments, path, HEADLESS_SECONDS)
+        print(f"The window at that moment is saved as {path}.")
+    else:
+        run = _load(arguments)
+        for _ in play_through(run, HEADLESS_SECONDS):
+            pass
+        run.close()
+    print(describe_state(run.pipeline.station.snapshot()))

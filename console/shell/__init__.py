@@ -1,0 +1,1 @@
+"""The window round a workspace: start screen, status strip, timeline, menus and dialogs."""

@@ -1,0 +1,59 @@
+"""The window as a picture."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QWidget
+
+from console.preferences import Preferences
+from console.runtime import Run
+from console.shell.application import application
+from console.shell.window import MainWindow
+from console.widgets.plan import steady_lights
+from core.errors import InputError
+
+
+@contextmanager
+def still_window(run: Run, seconds: float, palette: str = "dusk") -> Iterator[MainWindow]:
+    """The window paused that long after the start. No preference is read or kept."""
+    application()
+    preferences = Preferences()
+    preferences.set("palette", palette)
+    window = MainWindow(preferences)
+    stage = window.show_run(run)
+    try:
+        window.show()
+        stage.player.pause(True)
+        stage.player.skip(seconds)
+        stage.player.start()
+        settle(window)
+        yield window
+    finally:
+        window.close()
+        window.deleteLater()
+
+
+def settle(window: MainWindow) -> None:
+    """Wait until all that was asked of the player is done and shown."""
+    if (stage := window.stage) is not None:
+        wait_until(stage.player.barrier().is_set)
+        stage.show_latest()
+        stage.workspace.refresh_panels()
+        application().processEvents()
+
+
+def wait_until(condition: Callable[[], object]) -> None:
+    loop, timer = QEventLoop(), QTimer(interval=10)
+    timer.timeout.connect(lambda: loop.quit() if condition() else None)
+    timer.start()
+    loop.exec()
+    timer.stop()
+
+
+def save_picture(widget: QWidget, path: Path) -> None:
+    with steady_lights():
+        picture = widget.grab()
+    if not picture.save(str(path), None if path.suffix else "png"):
+        raise InputError(f"{path}: the picture cannot be saved there")

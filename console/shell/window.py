@@ -1,0 +1,217 @@
+"""The main window. It is up before the estimators are imported, which happens in a job."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, Qt, QTimer, QUrl
+from PySide6.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent, QResizeEvent
+from PySide6.QtWidgets import QMenu, QStackedWidget, QToolButton, QWidget
+
+from console.home import sessions_folder
+from console.preferences import Preferences
+from console.shell.help_sheet import HelpSheet
+from console.shell.jobs import JobBar, Report
+from console.shell.start import StartScreen
+from console.widgets.controls import ICON, action, column, label
+from console.widgets.files import ask_open
+from console.widgets.theme import PALETTES, icon, set_icon, theme
+
+if TYPE_CHECKING:
+    from console.runtime import Run
+    from console.shell.stage import Stage
+
+SIZE = (1366, 768)
+MOST_RECENT = 10
+TOAST_TIME = 9000  # ms
+Loader = Callable[[Report], "Run | None"]
+
+
+class MainWindow(QWidget):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__(windowTitle="Crossfix", acceptDrops=True)
+        self.preferences = preferences
+        self.stage: Stage | None = None
+        palette = preferences.get("palette", "dusk")
+        theme.use(palette if palette in PALETTES else "dusk")
+        self.setWindowIcon(icon("radar", "accent"))
+        self.open_action = action(self, "Open…", self._ask_files, "Ctrl+O", "open")
+        self.home_action = action(
+            self, "Close, and go to the start screen", self.go_home, "Ctrl+W", "home"
+        )
+        self.palette_action = action(
+            self, "Day, dusk or night", self._next_palette, "F2", "palette"
+        )
+        self.help_action = action(self, "Keys", self._show_help, "F1 ?", "help")
+        self._others = [
+            action(self, "Show the sessions folder", self._show_sessions),
+            action(self, "Full screen", self._toggle_full_screen, "F11", "fit"),
+            action(self, "Quit", self.close, "Ctrl+Q"),
+        ]
+        self.start = StartScreen(
+            self.open_names, [self.open_action], [self.palette_action, self.help_action]
+        )
+        self.jobs = JobBar()
+        self.jobs.failed.connect(self.notify)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.start)
+        self.setLayout(layout := column(self._pages, self.jobs, spacing=0))
+        layout.setStretch(0, 1)
+        self.toast = label(role="toast", wrap=True)
+        self.toast.setParent(self)
+        self.toast.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.toast.hide()
+        self._toast_timer = QTimer(self, singleShot=True, interval=TOAST_TIME)
+        self._toast_timer.timeout.connect(self.toast.hide)
+        self.resize(*SIZE)
+        self.restoreGeometry(QByteArray.fromBase64(preferences.get("geometry", "").encode()))
+        self.go_home()
+        if preferences.problem:
+            self.notify(preferences.problem)
+
+    def notify(self, text: str) -> None:
+        """A line for the operator, which goes by itself and takes no click."""
+        self.toast.setText(text)
+        self.toast.show()
+        self.toast.raise_()
+        self._place_toast()
+        self._toast_timer.start()
+
+    def open_names(self, names: Sequence[str]) -> None:
+        """Files or `demo:NAME`. Maps and routes alone are added to the run on screen."""
+        desk = self.stage.desk if self.stage else None
+
+        def load(report: Report) -> "Run | None":
+            from console.runtime.loading import open_dropped
+
+            return open_dropped(names, desk.post if desk else None, report)
+
+        self.load(names, load)
+
+    def load(self, names: Sequence[str], loader: Loader, skip: float = 0.0) -> None:
+        """Get a run ready in a job, and then play it from that many seconds in."""
+
+        def work(report: Report) -> "Run | None":
+            from console.runtime.loading import rehearse
+
+            if (run := loader(report)) is not None:
+                rehearse(run.source, report)
+            return run
+
+        def then(run: "Run | None") -> None:
+            if run is not None:
+                self.remember(names)
+                player = self.show_run(run).player
+                player.skip(skip)
+                player.start()
+
+        self.jobs.start(f"Opening {', '.join(Path(name).name for name in names)}", work, then)
+
+    def show_run(self, run: "Run") -> "Stage":
+        """Put a run on screen in place of the one before. The caller starts its player."""
+        from console.shell.stage import Stage
+
+        self._close_stage()
+        menu = QToolButton()
+        menu.setIconSize(ICON)
+        menu.setToolTip("Menu")
+        menu.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.stage = stage = Stage(
+            run, self.preferences, menu, [self.palette_action, self.help_action]
+        )
+        set_icon(menu, "menu")
+        menu.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        menu.setMenu(self._menu(stage))
+        stage.notified.connect(self.notify)
+        stage.recording_began.connect(lambda path: self.remember([path]))
+        self._pages.addWidget(stage)
+        self._pages.setCurrentWidget(stage)
+        self.home_action.setVisible(True)
+        self.setWindowTitle(f"{run.source.title} – Crossfix")
+        stage.workspace.view.setFocus()
+        action(stage, "Menu", menu.showMenu, "F10")
+        return stage
+
+    def go_home(self) -> None:
+        self._close_stage()
+        self.home_action.setVisible(False)
+        self.setWindowTitle("Crossfix")
+        self.start.show_recent(
+            [one for one in self._recent() if all(Path(name).exists() for name in one)]
+        )
+
+    def remember(self, names: Sequence[str]) -> None:
+        if not any(name.startswith("demo:") for name in names):
+            entry = [str(Path(name).resolve()) for name in names]
+            others = [one for one in self._recent() if one != entry]
+            self.preferences.set("recent", [entry, *others][:MOST_RECENT])
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.open_names([url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place_toast()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.preferences.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self._close_stage()
+        self.jobs.shut_down()
+
+    def _menu(self, stage: "Stage") -> QMenu:
+        menu = QMenu(stage)
+        menu.addActions([self.open_action, self.home_action])
+        menu.addSeparator()
+        menu.addActions([stage.record, stage.settings, *stage.workspace.menu_actions])
+        menu.addSeparator()
+        menu.addActions([self.palette_action, self.help_action, *self._others])
+        return menu
+
+    def _close_stage(self) -> None:
+        if (stage := self.stage) is not None:
+            self.stage = None
+            stage.shut_down()
+            self._pages.removeWidget(stage)
+            stage.setParent(None)
+            stage.deleteLater()
+
+    def _recent(self) -> list[list[str]]:
+        entries: list[object] = self.preferences.get("recent", [])
+        return [[str(name) for name in one] for one in entries if isinstance(one, list)]
+
+    def _ask_files(self) -> None:
+        ask_open(
+            self,
+            "Open recordings, maps or routes",
+            "All files (*)",
+            lambda paths: self.open_names(list(map(str, paths))),
+        )
+
+    def _next_palette(self) -> None:
+        """From night it goes to dusk and not to day, so that a slip of the hand does not dazzle."""
+        here = PALETTES.index(theme.palette.name)
+        darker = here == 0 or (here == 1 and self.preferences.get("palette.darkening", True))
+        name = PALETTES[here + (1 if darker else -1)]
+        theme.use(name)
+        self.preferences.set("palette", name)
+        self.preferences.set("palette.darkening", darker)
+
+    def _show_help(self) -> None:
+        sheet = HelpSheet(self)
+        sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        sheet.show()
+
+    def _show_sessions(self) -> None:
+        sessions_folder().mkdir(parents=True, exist_ok=True)
+        QDesktopServices.openUrl(QUrl.fromLocalFile(sessions_folder()))
+
+    def _toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _place_toast(self) -> None:
+        width = min(560, self.fontMetrics().horizontalAdvance(self.toast.text()) + 44)
+        height = self.toast.heightForWidth(width)
+        left = (self.width() - width) // 2 - (180 if self.stage else -130)
+        self.toast.setGeometry(max(left, 0), self.height() - height - 64, width, height)
