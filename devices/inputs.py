@@ -9,7 +9,10 @@ from pathlib import Path
 from core.errors import InputError
 from core.settings import Settings
 from devices import capture, rosmap
+from devices.camera import CameraFile, is_camera_file
+from devices.decoders import route_packet
 from devices.geojson import map_packet
+from devices.gpx import is_gpx, read_route
 from devices.importers import plots
 from devices.importers.carmen import CarmenLog, is_carmen_log
 from devices.importers.rosbag import RosBag, is_ros_bag
@@ -60,6 +63,8 @@ def open_input(name: str | Path) -> Source | Packet:
         return capture.Capture(path)
     if is_ros_bag(path):
         return RosBag(path)
+    if is_camera_file(path):
+        return CameraFile(path)
     if not start:
         raise InputError(
             f"{path}: {'a folder with no bag or images' if path.is_dir() else 'empty'}"
@@ -81,6 +86,8 @@ def _open_text(path: Path, start: str) -> Source | Packet:
         return open_situation(path)
     if start.startswith("{") and re.search(r'"(coordinates|features|geometry)"', start):
         return map_packet(path, 0.0)
+    if is_gpx(start):
+        return route_packet(0.0, read_route(path))
     if re.search(r"^\s*kind\s*=", start, re.MULTILINE):
         return open_scenario(path)
     if re.search(r"^image\s*:", start, re.MULTILINE):

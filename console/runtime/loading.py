@@ -20,7 +20,10 @@ from devices.storage import write_atomically
 from resources import FOLDER
 
 # Demos, and the seconds of each, that between them call every kernel of a workspace.
-REHEARSALS: dict[Workspace, dict[str, float]] = {"bridge": {"bridge": 25.0}, "lab": {}}
+REHEARSALS: dict[Workspace, dict[str, float]] = {
+    "bridge": {"bridge": 25.0},
+    "lab": {"localisation": 8.0, "table": 2.0, "roboflag": 2.0},
+}
 
 
 class _Compiler(event.Listener):  # type: ignore[misc]
@@ -85,7 +88,7 @@ def seekable_run(source: Source, setup: Setup, report: Callable[[str], None]) ->
         title = source.title
         source = spool(
             source,
-            setup.settings(source),
+            setup,
             lambda seconds: report(f"Reading {title}: {seconds:.0f} s"),
         )
     return Run(source, setup)

@@ -10,6 +10,7 @@ from core.stations.base import Station
 from core.stations.bridge import BridgeStation
 from core.stations.lab import LabStation
 from devices.decoders import OwnDecoder
+from devices.knowledge import KnowledgeDecoder
 from devices.navico import NavicoDecoder
 from devices.nmea import NmeaDecoder
 from devices.packets import Decoder, Packet, Workspace
@@ -25,6 +26,7 @@ _DECODERS: dict[str, type[Decoder]] = {
     "nmea": NmeaDecoder,
     "robot": RobotDecoder,
     "occupancy": OccupancyDecoder,
+    "knowledge": KnowledgeDecoder,
 }
 
 

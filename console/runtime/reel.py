@@ -12,9 +12,9 @@ from typing import NamedTuple
 import zstandard
 
 from console.runtime.pipeline import Pipeline
+from console.runtime.run import Run
 from console.runtime.setup import Setup
 from core.messages import Mark, Output
-from core.settings import Settings
 from devices.packets import Packet, Source
 from devices.sessions import Session
 from devices.sessions.layout import Preface
@@ -111,14 +111,14 @@ def _frozen(pipeline: Pipeline) -> bytes:
     return zstandard.compress(pickle.dumps(pipeline, pickle.HIGHEST_PROTOCOL), 1)
 
 
-def spool(source: Source, settings: Settings, progress: Callable[[float], None]) -> Session:
+def spool(source: Source, setup: Setup, progress: Callable[[float], None]) -> Session:
     """Any other recording as a temporary session, so that there is one way to seek."""
     folder = tempfile.TemporaryDirectory(prefix="crossfix-", ignore_cleanup_errors=True)
     path = Path(folder.name) / "spool.mcap"
     writer = SessionWriter(path, Preface(source.workspace, source.title, dict(source.defaults)))
     start = None
     try:
-        for packet in source.packets(settings):
+        for packet in Run(source, Setup(setup.overrides)).packets:
             start = packet.time if start is None else start
             writer.write(packet)
             progress(packet.time - start)

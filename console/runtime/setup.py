@@ -8,7 +8,9 @@ from core.messages.base import Configure
 from core.settings import Settings
 from core.settings.tree import flatten
 from devices.decoders import OwnDecoder
+from devices.knowledge import knowledge_packet
 from devices.packets import Packet, Source, command_packet
+from devices.sessions import Session
 
 KNOWLEDGE = "world.knowledge"
 
@@ -32,11 +34,11 @@ class Setup:
 
     def opening(self, source: Source) -> list[Packet]:
         """The packets that go before the source's own. They have no time yet."""
-        return list(self.extras)
-
-    def consequences(self, values: Mapping[str, Any]) -> list[Packet]:
-        """The packets that must go with a change of settings."""
-        return []
+        # A session brings its own knowledge base, and the path that it names may be long gone.
+        recorded = isinstance(source, Session) and KNOWLEDGE not in self.overrides
+        if source.workspace != "lab" or recorded:
+            return list(self.extras)
+        return [knowledge_packet(self.settings(source).world.knowledge, 0.0), *self.extras]
 
     def admit(self, packets: Iterable[Packet]) -> Iterator[Packet]:
         """The source's packets, less what this setup outranks."""
@@ -49,6 +51,12 @@ class Setup:
                 yield command_packet(packet.time, Configure(kept))
             elif packet.protocol not in outranked:
                 yield packet
+
+
+def change_packets(values: dict[str, Any]) -> list[Packet]:
+    """A change of settings, with the file that it names; raises InputError if that is bad."""
+    named = [knowledge_packet(values[KNOWLEDGE], 0.0)] if KNOWLEDGE in values else []
+    return [command_packet(0.0, Configure(values)), *named]
 
 
 def configure_in(packet: Packet) -> Configure | None:

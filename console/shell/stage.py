@@ -15,6 +15,7 @@ from console.preferences import Preferences
 from console.runtime.loading import compiling
 from console.runtime.player import Playback, Player
 from console.runtime.run import Run
+from console.runtime.setup import change_packets
 from console.shell.events import EventsPanel
 from console.shell.settings_dialog import SettingsDialog
 from console.shell.sound import Buzzer
@@ -26,10 +27,12 @@ from console.widgets.theme import set_icon
 from console.widgets.workspace import Workspace
 from core.decisions import Stop
 from core.messages import Mark
-from core.messages.base import Configure
 from core.stations.base import Bookmark
 
-WORKSPACES: dict[str, Callable[[Desk], Workspace[Any]]] = {"bridge": BridgeWorkspace, "lab": LabWorkspace}
+WORKSPACES: dict[str, Callable[[Desk], Workspace[Any]]] = {
+    "bridge": BridgeWorkspace,
+    "lab": LabWorkspace,
+}
 SECTIONS = {
     "bridge": ("vessel", "radar", "navigation", "tracking", "planning"),
     "lab": ("robot", "localisation", "mapping", "world", "odour", "obstacles"),
@@ -79,9 +82,8 @@ class Stage(QWidget):
 
     def configure(self, values: dict[str, Any]) -> None:
         """Raises InputError if a file that a setting names cannot be used."""
-        for packet in self.player.run.setup.consequences(values):
+        for packet in change_packets(values):
             self.desk.post(packet)
-        self.desk.send(Configure(values))
 
     def add_bookmark(self, name: str, moment: float) -> None:
         """It goes into the run, and so into a recording; a finished session is never written to."""

@@ -58,7 +58,11 @@ class _Model(QAbstractTableModel):
         if role in (_Role.ForegroundRole, _Role.BackgroundRole):
             ink, palette = self.rows[index.row()].ink, theme.palette
             if ink == "alarm":  # red letters are hard to read on a dark ground
-                return palette.colour("text") if role == _Role.ForegroundRole else palette.colour(ink, 0.3)
+                return (
+                    palette.colour("text")
+                    if role == _Role.ForegroundRole
+                    else palette.colour(ink, 0.3)
+                )
             return palette.colour(ink) if role == _Role.ForegroundRole else None
         if role == _Role.TextAlignmentRole:
             return self._alignment(index.column())

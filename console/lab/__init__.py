@@ -1,0 +1,5 @@
+"""The Lab workspace."""
+
+from console.lab.workspace import LabWorkspace
+
+__all__ = ["LabWorkspace"]
