@@ -4,6 +4,9 @@ from typing import Annotated, Literal
 
 from core.settings.section import Section, about
 
+Zone = tuple[float, float, float, float]
+_ZONE = "Two ranges, then two bearings clockwise from the bow; equal bearings make a ring"
+
 
 class TrackingSettings(Section, frozen=True):
     automatic: Annotated[
@@ -58,6 +61,9 @@ class TrackingSettings(Section, frozen=True):
     split_distance: Annotated[
         float, about("A plot this near a target may be a piece of its echo", "m", 0, 300)
     ] = 25.0
+
+    guard_zone_1: Annotated[Zone | None, about(_ZONE, "m, m, °, °")] = None
+    guard_zone_2: Annotated[Zone | None, about(_ZONE, "m, m, °, °")] = None
 
     learn_shore: Annotated[bool, about("Learn the shore from the radar picture")] = True
     least_shore: Annotated[

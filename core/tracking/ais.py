@@ -24,6 +24,7 @@ RANGE_SLACK = 0.02  # likewise, as a share of the range
 SPEED_SLACK = 1.0  # m/s by which a track may lag a manoeuvre
 PAIR_GATE = 13.0  # squared deviations, over position and velocity
 LOYALTY = 12.0  # added to the gate for a pair that stands
+UNSURE = 0.3  # on the claim of an echo that is still being acquired, or lost
 FRESH = 15.0  # s; an older report says little about calibration
 LEAST_RANGE = 150.0  # m; nearer, a ship's own size swamps the bearing
 LEAST_SAMPLES, MOST_SAMPLES = 20, 400
@@ -108,6 +109,7 @@ class Fleet:
         gains[rows, columns] = (
             PAIR_GATE - distances + LOYALTY * (paired[rows] == np.array(keys)[columns])
         )
+        gains *= [1.0 if echo.status == "tracked" else UNSURE for echo in echoes]
         for row, column in zip(*assign(gains), strict=True):
             self.pairs[ships[row].id] = keys[column]
             self._compare(ships[row], echoes[column], antenna)
@@ -125,7 +127,8 @@ class Fleet:
 
     def _compare(self, ship: Target, echo: Target, antenna: Floats) -> None:
         true, seen = ship.position - antenna, echo.position - antenna
-        if max(ship.unseen, echo.unseen) < FRESH and length(seen) > LEAST_RANGE + ship.length:
+        fresh = echo.status == "tracked" and max(ship.unseen, echo.unseen) < FRESH
+        if fresh and length(seen) > LEAST_RANGE + ship.length:
             turn = float(wrap(direction(true) - direction(seen)))
             self._errors.append((ship.id, turn, float(length(true) / length(seen))))
 

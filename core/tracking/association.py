@@ -44,6 +44,9 @@ def by_permanents(rows: Ints, columns: Ints, odds: Floats) -> Floats:
     return chances
 
 
+METHODS = {"propagation": by_propagation, "permanent": by_permanents}
+
+
 def choose(rows: Ints, columns: Ints, gains: Floats) -> Ints:
     """The pairs of the optimal assignment, as indices. Only those of positive gain are taken."""
     pairs = np.flatnonzero(gains > 0)
@@ -68,11 +71,12 @@ def _dense(rows: Ints, columns: Ints, values: Floats) -> tuple[Floats, Ints, Int
 def _bounded_marginals(odds: Floats) -> Floats:
     """p(i, j) is in proportion to a(i, j) times the permanent of A without row i and column j.
 
-    A is the odds, widened by a miss for each track and deepened by a false alarm for each plot.
+    A is the odds, widened by a miss for each track and made square by rows of ones, which take up
+    the false alarms.
     With column sums c, the permanent is at most prod(c) times the product of the row sums of A / c.
     """
     tracks, plots = odds.shape
-    square = np.block([[odds, np.eye(tracks)], [np.eye(plots), np.ones((plots, tracks))]])
+    square = np.block([[odds, np.eye(tracks)], [np.ones((plots, plots + tracks))]])
     chances = np.zeros((tracks, len(square)))
     for track in range(tracks):
         minor = np.delete(square, track, axis=0)

@@ -12,6 +12,7 @@ from core.vessels import MODELS, Target
 CLOSE = 150.0  # m within which a target is tracked as soon as it is known to exist
 LONGEST_ACQUISITION = 50.0  # s; IMO asks for a motion trend within a minute
 VAGUE, VAGUE_SHARE = 30.0, 0.04  # m and share of range; an unseen target so uncertain is lost
+VAGUE_MISSES = 3
 BERTH = 15.0  # m about its mean place, plus half its length, that a fixed echo may roam
 CLEAR_MOTION = 3.0  # deviations of the velocity
 SLOW = 1.5  # m/s; a slower target is under way only once its velocity is clear
@@ -29,21 +30,12 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
     stationary |= berthed
     mean[berthed, :2], mean[stationary, 2:] = tracks.berths[berthed], 0.0
 
-    turning = tracks.weights * bank.turning
-    turning /= turning.sum(axis=1, keepdims=True) + 1e-300
-    rates = (turning * tracks.means[..., 4]).sum(axis=1)
-    clear = rates**2 > CLEAR_TURN**2 * (turning * tracks.covariances[..., 4, 4]).sum(axis=1)
+    turning = np.arange(len(mean)), (tracks.weights * bank.turning).argmax(axis=1)
+    rates = tracks.means[..., 4][turning]
+    clear = rates**2 > CLEAR_TURN**2 * tracks.covariances[..., 4, 4][turning]
     rates *= clear & ~stationary & (kinds.argmax(axis=1) == MODELS.index("CTRV"))
 
-    ranges = length(mean[:, :2] - antenna)
-    miles = (ranges - CLOSE) / NAUTICAL_MILE
-    wait = np.minimum(settings.acquisition_time * miles, LONGEST_ACQUISITION)
-    ready = tracks.confirmed & (tracks.watched >= wait)
-    spread = np.sqrt(covariance[:, 0, 0] + covariance[:, 1, 1])
-    vague = (spread > VAGUE + VAGUE_SHARE * ranges) & (tracks.misses >= 3)
-    lost = vague | (tracks.existence < 0.5)
-    missed = tracks.mature & ~stationary  # nobody need be told that a buoy or a ghost has faded
-    statuses = np.where(ready & ~lost, "tracked", np.where(ready & missed, "lost", "acquiring"))
+    statuses = _statuses(tracks, length(mean[:, :2] - antenna), covariance, stationary, settings)
     columns = (tracks.times, statuses, rates, kinds, np.fmax(tracks.lengths, 0.0))
     rows = zip(*(column.tolist() for column in (*columns, stationary, tracks.seen)), strict=True)
     return {
@@ -62,6 +54,22 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
         )
         for row, (time, status, rate, models, size, still, seen) in enumerate(rows)
     }
+
+
+def _statuses(
+    tracks: Tracks,
+    ranges: Floats,
+    covariance: Floats,
+    stationary: Bools,
+    settings: TrackingSettings,
+) -> np.ndarray:
+    """A track that is in doubt is lost if it would be missed: not if it is a buoy or a ghost."""
+    wait = settings.acquisition_time * (ranges - CLOSE) / NAUTICAL_MILE
+    ready = tracks.confirmed & (tracks.watched >= np.minimum(wait, LONGEST_ACQUISITION))
+    spread = np.sqrt(covariance[:, 0, 0] + covariance[:, 1, 1])
+    vague = (spread > VAGUE + VAGUE_SHARE * ranges) & (tracks.misses >= VAGUE_MISSES)
+    held = ready & ~vague & (tracks.existence > 0.5)
+    return np.select([held, ready & tracks.mature & ~stationary], ["tracked", "lost"], "acquiring")
 
 
 def _berthed(tracks: Tracks, mean: Floats, covariance: Floats) -> Bools:

@@ -83,9 +83,7 @@ def under_way(tracks: Tracks) -> Bools:
     return (speeds > MOVING) & (gone > GONE) & steady & (tracks.hits >= 3)
 
 
-def haunts(
-    suspicion: Suspicion, loose: Bools, tracks: Tracks, settings: TrackingSettings
-) -> Floats:
+def haunts(suspicion: Suspicion, loose: Bools, tracks: Tracks) -> Floats:
     """Each track's running count of ghosts, given the plots that no established track took.
 
     One such plot may be a boat, and some are the clutter that is found on every bearing.

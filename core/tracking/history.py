@@ -9,6 +9,7 @@ from core.hypotheses import Verdict
 from core.radar.scan import Plots, Scan
 from core.settings.tracking import TrackingSettings
 from core.tracking import doubts, tracker
+from core.tracking.birth import start
 from core.tracking.tracks import Tracks
 
 KEPT_SCANS = 12
@@ -82,7 +83,7 @@ class History:
         distances = length(tracks.places(time) - place)
         if not (distances < radius).any():
             plot, belief = Plots.at(time, place, antenna), np.array([WANTED_EXISTENCE])
-            new = tracker.start(np.array([self._keys]), plot, belief, settings)
+            new = start(np.array([self._keys]), plot, belief, settings)
             new.covariances[..., :2, :2] += (radius / 2) ** 2 * np.eye(2)
             new.hits[:] = 0
             self._keys += 1

@@ -16,6 +16,7 @@ from core.settings.tracking import TrackingSettings
 from core.tracking import ais, doubts
 from core.tracking.describe import describe
 from core.tracking.history import History
+from core.tracking.zones import guard_zones
 from core.vessels import OwnShip, Target, carried
 
 SHOWN_EXISTENCE = 0.5  # from which a tentative track is shown as being acquired
@@ -80,8 +81,7 @@ class Lookout:
         for key in ended.keys[ended.mature].tolist():
             self._lose(key, scan)
         self._publish()
-        tracked = {key: echo for key, echo in self._echoes.items() if echo.status == "tracked"}
-        self.fleet.pair(scan.time, tracked, scan.origin, self.settings)
+        self.fleet.pair(scan.time, self._echoes, scan.origin, self.settings)
         self._part_numbers()
         for mmsi, key in self.fleet.pairs.items():
             self._share_number(mmsi, key)
@@ -104,7 +104,7 @@ class Lookout:
         for ship in carried(self.fleet.fixes(time, settings), time):
             key = self.fleet.pairs.get(ship.id)
             echo = None if key is None else echoes.pop(key, None)
-            if echo is not None and silent < 0:
+            if echo is not None and echo.status == "tracked" and silent < 0:
                 found.append(ais.fused(echo, ship, self._antenna))
             else:
                 status = "lost" if ship.unseen > settings.ais_timeout else "tracked"
@@ -159,9 +159,11 @@ class Lookout:
     def _publish(self) -> None:
         tracks, before = self._history.tracks, self._echoes
         self._cancelled.intersection_update(tracks.keys.tolist())
-        shown = tracks.wanted | np.isin(tracks.keys, list(before))
-        if self.settings.automatic:
-            shown |= tracks.confirmed | ((tracks.existence > SHOWN_EXISTENCE) & (tracks.hits > 1))
+        watched = np.full(len(tracks.keys), self.settings.automatic)
+        for zone in guard_zones(self.settings).values():
+            watched |= zone.holds(tracks.places(self._time) - self._antenna, self._heading)
+        likely = tracks.confirmed | ((tracks.existence > SHOWN_EXISTENCE) & (tracks.hits > 1))
+        shown = (watched & likely) | tracks.wanted | np.isin(tracks.keys, list(before))
         self._echoes = {}
         for key, echo in describe(tracks.only(shown), self._antenna, self.settings).items():
             if key in self._cancelled:

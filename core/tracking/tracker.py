@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.filters import Gaussian
 from core.geometry import Bools, Floats, Ints, length
 from core.radar.scan import Plots, Scan
 from core.settings.tracking import TrackingSettings
 from core.tracking import association, clutter, ghosts, imm, noise, signature, visibility
+from core.tracking.birth import start
 from core.tracking.models import BANKS, agility_of
-from core.tracking.tracks import TRAIL, Tracks
+from core.tracking.tracks import Tracks
 
 GATE = 20.0  # squared deviations
 CANDIDATES = 8  # nearest plots that a track considers
@@ -65,44 +65,6 @@ class Outcome(NamedTuple):
     chosen: Ints  # the pairs that were taken
 
 
-def start(keys: Ints, plots: Plots, existence: Floats, settings: TrackingSettings) -> Tracks:
-    """Tracks that know one plot each. A Doppler mark tells which way along the sight line."""
-    count, sight = len(plots), plots.positions - plots.origins
-    ranges = length(sight)
-    along = sight / (ranges[:, None] + 1e-9)
-    variances = noise.nominal(ranges, plots.down_ranges, settings)[..., None, None]
-    radial = along[:, :, None] * along[:, None, :]
-    covariance = np.zeros((count, 4, 4))
-    covariance[:, :2, :2] = variances[:, 0] * radial + variances[:, 1] * (np.eye(2) - radial)
-    covariance[:, 2:, 2:] = settings.usual_speed**2 * np.eye(2)
-    velocity = -along * (signature.closing(plots) * settings.usual_speed / 2)[:, None]
-    motion = Gaussian(np.hstack([plots.positions, velocity]), covariance)
-    agility = agility_of(ranges, noise.glints(plots.down_ranges, settings))
-    states, weights = BANKS[settings.models].born(motion, agility)
-    first = np.column_stack([plots.times, plots.positions])
-    return Tracks(
-        keys=keys,
-        births=plots.times,
-        watched=np.zeros(count),
-        times=plots.times,
-        means=states.mean,
-        covariances=states.covariance,
-        weights=weights,
-        existence=existence,
-        confirmed=np.zeros(count, bool),
-        wanted=np.zeros(count, bool),
-        hits=np.ones(count, int),
-        misses=np.zeros(count, int),
-        credit=np.ones(count),
-        ghosts=np.ones(count),
-        trail=np.repeat(first[:, None], TRAIL, axis=1),
-        berths=plots.positions,
-        scatter=np.zeros((count, 3)),
-        lengths=plots.down_ranges,
-        sizes=signature.sizes(plots),
-    )
-
-
 def empty(settings: TrackingSettings) -> Picture:
     return Picture(start(np.empty(0, int), Plots.at(0.0, [], (0, 0)), np.empty(0), settings))
 
@@ -131,67 +93,41 @@ class Step:
             self._antennas,
             self._variances * self._factors,
         )
+        self._marked = (signature.closing(scan.plots) != 0).astype(int)
+        self._suspicion = ghosts.suspect(self._plot_sight, self._sight, self._tracks, settings)
+        self._false = picture.strays.density(scan.plots.positions, length(self._plot_sight))
+        self._false += self._suspicion.density
 
     def outcome(self, first_key: int, verdicts: Verdicts) -> Outcome:
         """Tracks that start on this scan's plots are keyed from `first_key` on."""
         tracks, plots, settings = self._tracks, self._scan.plots, self._settings
-        ranges = length(self._plot_sight)
-        suspicion = ghosts.suspect(self._plot_sight, self._sight, tracks, settings)
-        false = self._picture.strays.density(plots.positions, ranges) + suspicion.density
-        partners = visibility.unresolved(self._scan, self._sight, tracks.lengths, tracks.confirmed)
-        detection = settings.detection * self._view(partners)
-
         pairs = self._gated()
         rows, columns = pairs.rows, pairs.columns
-        marked = (signature.closing(plots) != 0).astype(int)
-        case = ghosts.under_way(tracks)[rows] | marked[columns]
-        expected = tracks.existence * detection
-        odds = (expected / (1 - expected))[rows] * self._evidence(
-            pairs, false, suspicion.weakness[case, columns]
-        )
+        cases = ghosts.under_way(tracks)[rows] | self._marked[columns]
+        partners = visibility.unresolved(self._scan, self._sight, tracks.lengths, tracks.confirmed)
+        expected = tracks.existence * settings.detection * self._view(partners)
+
+        odds = (expected / (1 - expected))[rows] * self._evidence(pairs, cases)
         odds = _judged(odds, tracks.keys[rows], columns, verdicts)
-        by_permanents = settings.association == "permanent"
-        weigh = association.by_permanents if by_permanents else association.by_propagation
-        joint = weigh(rows, columns, odds)
+        joint = association.METHODS[settings.association](rows, columns, odds)
         detected = np.minimum(np.bincount(rows, joint, len(expected)), 1.0)
         if_missed = (tracks.existence - expected) / (1 - expected)
         unseen = (1 - detected) * if_missed
         chosen = association.choose(rows, columns, joint - unseen[rows])
 
-        hit = np.zeros(len(expected), bool)
-        hit[rows[chosen]] = True
-        shared = (partners >= 0) & ~hit[partners]
-        updated, scatter = self._corrected(Pairs._make(part[chosen] for part in pairs), shared)
-        existence = np.where(hit, detected + unseen, if_missed)
-        trust = 1 - suspicion.doubt[case, columns]
-        loose = np.ones(len(plots), bool)
-        loose[columns[chosen]] = ~tracks.mature[rows[chosen]]
-        sure = (existence >= settings.confirm) & (updated.hits >= LEAST_HITS)
-        updated = updated._replace(
-            existence=existence,
-            confirmed=tracks.confirmed | sure,
-            misses=np.where(hit, 0, tracks.misses + 1),
-            credit=tracks.credit + np.bincount(rows[chosen], trust[chosen], len(hit)),
-            ghosts=ghosts.haunts(suspicion, loose, tracks, settings),
+        taken = Pairs._make(part[chosen] for part in pairs)
+        hit = np.bincount(taken.rows, minlength=len(expected)) > 0
+        updated, scatter = self._corrected(taken, shared=(partners >= 0) & ~hit[partners])
+        updated = self._aged(
+            updated, np.where(hit, detected + unseen, if_missed), taken, cases[chosen]
         )
-        alive = existence > np.where(updated.confirmed, LOST_EXISTENCE, LEAST_EXISTENCE)
+        alive = updated.existence > np.where(updated.confirmed, LOST_EXISTENCE, LEAST_EXISTENCE)
         alive &= self._scan.time - updated.seen < settings.coast
 
-        free = np.setdiff1d(np.arange(len(plots)), columns[chosen], assume_unique=True)
-        births = (
-            self._picture.strays.births(ranges[free])
-            * SUSPECT_BIRTH ** suspicion.doubt[marked[free], free]
-        )
-        belief = np.maximum(births / (births + false[free]), 2 * LEAST_EXISTENCE)
-        born = start(first_key + free, plots[free], belief, settings)
-        if not len(tracks.keys):  # the only parents of ghosts are then among the plots themselves
-            doubt = ghosts.suspect(self._plot_sight, self._plot_sight, born, settings).doubt[0]
-            born = born._replace(existence=belief * SUSPECT_BIRTH ** (2 * doubt))
-        strays = self._picture.strays.after(
-            plots.positions[
-                np.concatenate([free, columns[chosen][existence[rows[chosen]] < STRAY_EXISTENCE]])
-            ]
-        )
+        claims = np.full(len(plots), -1.0)
+        claims[taken.columns] = updated.existence[taken.rows]
+        born = self._born(np.flatnonzero(claims < 0), first_key)
+        strays = self._picture.strays.after(plots.positions[claims < STRAY_EXISTENCE])
         picture = Picture(updated.only(alive).joined(born), strays, scatter, self._scan.reach)
         chances = joint / (detected + unseen + 1e-12)[rows]
         ended = updated.only(~alive & updated.confirmed)
@@ -249,19 +185,19 @@ class Step:
         view = np.where(tracks.mature, np.minimum(view, np.where(tracks.misses, FADED, 1.0)), 1.0)
         return np.where(visibility.in_sweep(scan, self._sight), view, 0.02)
 
-    def _evidence(self, pairs: Pairs, false: Floats, weakness: Floats) -> Floats:
+    def _evidence(self, pairs: Pairs, cases: Ints) -> Floats:
         """g / c for each pair.
 
         A ghost moves much as a boat does, so where one is likely a plot is weak evidence however
         well it fits. A real boat there is still confirmed, by being seen scan after scan.
         """
         tracks, rows, columns = self._tracks, pairs.rows, pairs.columns
-        ratio = (pairs.densities * tracks.weights[rows]).sum(axis=1) / false[columns]
+        ratio = (pairs.densities * tracks.weights[rows]).sum(axis=1) / self._false[columns]
         ratio *= signature.size_odds(tracks.sizes[rows], self._sizes[columns])
         opening = (self._motion[:, 2:] * self._sight).sum(axis=1) / (length(self._sight) + 1e-9)
         ratio *= signature.doppler_odds(signature.closing(self._scan.plots)[columns], opening[rows])
         young = ~(tracks.mature | tracks.wanted)[rows]
-        return np.asarray(ratio / (1 + ratio * weakness * young))
+        return np.asarray(ratio / (1 + ratio * self._suspicion.weakness[cases, columns] * young))
 
     def _corrected(self, taken: Pairs, shared: Bools) -> tuple[Tracks, Floats]:
         """The tracks after their plots, and the radar's pooled scatter."""
@@ -286,6 +222,34 @@ class Step:
         tracks.scatter[rows] = noise.accumulate(tracks.scatter[rows], samples, noise.TRACK_MEMORY)
         pooled = samples[tracks.confirmed[rows]].sum(axis=0)
         return tracks, noise.accumulate(self._picture.scatter, pooled, noise.RADAR_MEMORY)
+
+    def _aged(self, tracks: Tracks, existence: Floats, taken: Pairs, cases: Ints) -> Tracks:
+        """The tracks with their standing brought up to date."""
+        misses, credit = tracks.misses + 1, tracks.credit.copy()
+        misses[taken.rows] = 0
+        credit[taken.rows] += 1 - self._suspicion.doubt[cases, taken.columns]
+        loose = np.ones(len(self._scan.plots), bool)
+        loose[taken.columns] = ~tracks.mature[taken.rows]
+        sure = (existence >= self._settings.confirm) & (tracks.hits >= LEAST_HITS)
+        return tracks._replace(
+            existence=existence,
+            confirmed=tracks.confirmed | sure,
+            misses=misses,
+            credit=credit,
+            ghosts=ghosts.haunts(self._suspicion, loose, self._tracks),
+        )
+
+    def _born(self, free: Ints, first_key: int) -> Tracks:
+        """A track for each of those plots, as likely as a new target is against clutter there."""
+        sight = self._plot_sight[free]
+        doubt = self._suspicion.doubt[self._marked[free], free]
+        births = self._picture.strays.births(length(sight)) * SUSPECT_BIRTH**doubt
+        belief = np.maximum(births / (births + self._false[free]), 2 * LEAST_EXISTENCE)
+        born = start(first_key + free, self._scan.plots[free], belief, self._settings)
+        if len(self._tracks.keys):
+            return born
+        doubt = ghosts.suspect(sight, sight, born, self._settings).doubt[0]  # of one another
+        return born._replace(existence=belief * SUSPECT_BIRTH ** (2 * doubt))
 
 
 def _judged(odds: Floats, keys: Ints, columns: Ints, verdicts: Verdicts) -> Floats:

@@ -27,7 +27,7 @@ class Tracks(NamedTuple):
     hits: Ints  # (n,)
     credit: Floats  # (n,) the hits, each counted as far as it was above suspicion
     ghosts: Floats  # (n,) how many it casts in a scan
-    misses: Floats  # (n,) chances to be seen that have passed since the last hit
+    misses: Ints  # (n,) since the last hit
     trail: Floats  # (n, TRAIL, 3) time, x and y of the latest plots, the newest last
     berths: Floats  # (n, 2) the running mean of the plots
     scatter: Floats  # (n, 3) summed noise samples along and across the sight line, and their count
