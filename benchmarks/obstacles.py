@@ -128,7 +128,7 @@ def _rank(track: Track, time: float) -> float:
     boat = Target(1, time, track.at(time), velocity, np.diag([100, 100, 0.25, 0.25]), "lost")
     lost = LostTargets()
     for now in time, time + 60:
-        lost.update(None, [boat], None, SETTINGS.obstacles, now)
+        lost.update(now, None, [boat], None, SETTINGS.obstacles)
     heat = lost.heat()
     there = heat.chances[heat.grid.locate(track.at(time + 60))]
     return heat.chances[heat.chances >= there].sum() / heat.chances.sum()

@@ -8,6 +8,7 @@ from console.bridge.display import Display
 from console.bridge.picture import PictureLayer
 from console.bridge.symbols import PlotsLayer, TargetLayer
 from console.bridge.targets import TargetsPanel
+from console.widgets.heat import HeatLayer
 from console.widgets.panel import Desk
 from console.widgets.tree import TreePanel
 from console.widgets.workspace import Workspace
@@ -35,6 +36,7 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
             LandLayer(),
             PictureLayer(),
             RingsLayer(display),
+            HeatLayer[BridgeSnapshot]("Lost targets", lambda snapshot: snapshot.lost, decades=5),
             PlotsLayer(),
             TargetLayer(display),
             OwnShipLayer(display),

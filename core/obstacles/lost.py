@@ -137,16 +137,13 @@ class LostTargets:
 
     def update(
         self,
+        now: float,
         scan: Scan | None,
         targets: Sequence[Target],
         land: shapely.Geometry | None,
         settings: ObstacleSettings,
-        time: float | None = None,
     ) -> None:
-        """Call after each scan with all targets; without radar, give the time in its place."""
-        now = scan.time if scan is not None else time
-        if now is None:
-            raise ValueError("either a scan or a time is needed")
+        """Call after each scan with all targets, and now and then while there is no radar."""
         missing = {one.id: one for one in targets if _is_missing(one, settings.lost_after)}
         present = [one for one in targets if one.id not in missing]
         tracked = frozenset(one.id for one in present if one.status == "tracked")

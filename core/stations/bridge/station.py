@@ -13,6 +13,7 @@ from core.messages.base import Configure
 from core.messages.maps import Chart, Room, Route
 from core.messages.marine import AisReport
 from core.navigation.navigator import Readings, Reference
+from core.obstacles import Heat, LostTargets
 from core.planning import Pilot, PilotView
 from core.radar.coast import Coast
 from core.radar.scan import Plots, Scan
@@ -41,6 +42,7 @@ class BridgeSnapshot(Snapshot, frozen=True):
     targets: tuple[Target, ...]
     dangerous: frozenset[int]
     pilot: PilotView
+    lost: Heat | None  # where lost targets may be
 
 
 class BridgeStation(Station):
@@ -48,6 +50,7 @@ class BridgeStation(Station):
         super().__init__(settings)
         self.instruments = Instruments(settings, self.alerts)
         self.lookout = Lookout(settings.tracking)
+        self.lost = LostTargets()
         self.pilot = Pilot(settings, self.decisions, self.alerts)
         self._navigator = self.instruments.navigator
         self._chart: Chart | None = None
@@ -76,6 +79,7 @@ class BridgeStation(Station):
             targets=self.lookout.targets(time),
             dangerous=self.pilot.dangerous,
             pilot=self.pilot.view(),
+            lost=self.lost.heat(),
         )
 
     def summary(self) -> dict[str, Any]:
@@ -119,6 +123,7 @@ class BridgeStation(Station):
     def _reframe(self) -> None:
         """Positions now mean something else, so nothing that was placed before still holds."""
         self.lookout.reset()
+        self.lost = LostTargets()
         self._plots = None
         self.decisions.offer(self.time, ())
         if self.decisions.accepted is not None:
@@ -158,11 +163,14 @@ class BridgeStation(Station):
         confirmed = (target for target in targets if target.status == "tracked" and target.by_radar)
         self.emit(*(TrackRow.of(own, target, convergence) for target in confirmed))
         self.emit(OwnShipRow.of(scan.time, self._navigator.readings(scan.time)))
-        self._advise(own, targets)
+        self._advise(own, targets, scan)
 
-    def _advise(self, own: OwnShip, targets: tuple[Target, ...]) -> None:
+    def _advise(self, own: OwnShip, targets: tuple[Target, ...], scan: Scan | None = None) -> None:
         self._piloted = self.time
-        self.emit(*self.pilot.update(own, targets, self.instruments.radar.reach))
+        self.lost.update(own.time, scan, targets, self.pilot.shore, self.settings.obstacles)
+        self.emit(
+            *self.pilot.update(own, targets, self.instruments.radar.reach, self.lost.pieces())
+        )
 
     def _report(self, report: AisReport) -> None:
         if report.lat is None or report.lon is None:

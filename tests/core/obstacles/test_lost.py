@@ -22,7 +22,7 @@ def run(seconds, land=None, targets=(), plots=(), boat=BOAT, settings=SETTINGS, 
     lost = LostTargets()
     for time in np.arange(0, seconds + 1, 2.5):
         scan = Scan(time, np.zeros(2), Plots.at(time, plots, (0, 0)), 2000.0, **video)
-        lost.update(scan, targets if time else [boat], land, settings)
+        lost.update(time, scan, targets if time else [boat], land, settings)
     return lost
 
 
@@ -71,8 +71,8 @@ def test_a_boat_that_is_found_again_leaves_the_map(number, velocity, found):
 
 def test_a_companion_is_not_taken_for_the_lost_boat():
     lost, companion = LostTargets(), replace(BOAT, id=9, status="tracked")
-    lost.update(None, [BOAT, companion], None, SETTINGS, 0.0)
-    lost.update(None, [companion], None, SETTINGS, 3.0)
+    lost.update(0.0, None, [BOAT, companion], None, SETTINGS)
+    lost.update(3.0, None, [companion], None, SETTINGS)
     assert list(lost.chances()) == [4]
 
 
@@ -99,7 +99,7 @@ def test_it_goes_on_without_radar_and_from_a_pickle():
     lost = run(10, ISLAND)
     copy = pickle.loads(pickle.dumps(lost))
     for each in lost, copy:
-        each.update(None, [], ISLAND, SETTINGS, 5.0)
-        each.update(None, [], ISLAND, SETTINGS, 40.0)
+        each.update(5.0, None, [], ISLAND, SETTINGS)
+        each.update(40.0, None, [], ISLAND, SETTINGS)
     assert lost.pieces()[0].time == 40
     assert np.array_equal(lost.heat().chances, copy.heat().chances)
