@@ -19,6 +19,7 @@ from core.localisation.weighing import STRAY, Fit, branch
 from core.settings.localisation import Filter, LocalisationSettings
 
 KIDNAP = 1e-5  # the least probability that the robot is somewhere else altogether
+DOUBT = 1e-3  # that probability, at least, when little has fitted for a while
 SEARCH_FROM = 0.01  # that probability, from which new candidates are drawn
 NEGLIGIBLE = 1e-8  # of the best hypothesis
 SETTLED = 0.99  # probability at which an EKF or UKF takes over from a search
@@ -100,8 +101,12 @@ class Belief:
         time: float,
         settings: LocalisationSettings,
         floor: shapely.Geometry | None,
+        doubt: bool,
     ) -> list[Fit | None]:
-        """Weigh the features of one look, each with its novelty; say how each fitted."""
+        """Weigh the features of one look, each with its novelty; say how each fitted.
+
+        With `doubt`, candidates are drawn however unlikely `elsewhere` has been so far.
+        """
         before, fits = self.bank, list[Fit | None]()
         self._drop_vague()
         taken, previous = np.zeros((self.bank.size, 0), int), ""
@@ -118,7 +123,8 @@ class Belief:
             else:
                 taken = np.zeros((0, 1), int)
             fits.append(fit)
-            if self.elsewhere > SEARCH_FROM and (novelty > 0.5 or self.elsewhere > 0.5):
+            if doubt or (self.elsewhere > SEARCH_FROM and max(novelty, self.elsewhere) > 0.5):
+                doubt, self.elsewhere = False, max(self.elsewhere, DOUBT)
                 targets = self._search(feature, time, floor)
                 born = np.full((len(targets), taken.shape[1]), STRAY)
                 born[:, -1] = targets

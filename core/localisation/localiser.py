@@ -28,6 +28,9 @@ SCAN_INTERVAL = 0.25  # s between the scans that are used
 PATIENCE = 0.5  # s that the filter stays behind the present, for readings still on their way
 SURE = 0.95  # probability near the best hypothesis, from which the pose is trusted
 NEAR_POSITION, NEAR_HEADING = 0.3, 0.3  # m and rad: near, in that sense
+FIT_MEMORY = 20  # features over which the share that did not fit is averaged
+POOR_FIT = 0.55  # that share, from which the pose is doubted
+DOUBT_FEATURES = 3  # in one look, so that a new candidate can prove itself at once
 ROUGHENING = 0.01  # rate at which the sensor's noise is learnt, per sighting
 MOST_ROUGHNESS = 100.0  # factor on a variance
 CALIBRATION_KEPT = 0.8  # share of what was learnt that a new candidate inherits
@@ -42,6 +45,8 @@ class Observation(msgspec.Struct, frozen=True):
     label: str
     used: bool
     errors: tuple[float, float] | None = None  # innovations of range and bearing, in deviations
+    by_laser: bool = False
+    robot: Pose | None = None  # the likeliest pose then
 
 
 class Localiser:
@@ -57,6 +62,7 @@ class Localiser:
         self._reckoned = Pose(0.0, 0.0, 0.0)
         self._landmarks, self._walls = LandmarkMap({}), WallMap(Room(0.0))
         self._last_scan = -math.inf
+        self._misfit = 0.0
 
     @property
     def has_map(self) -> bool:
@@ -104,17 +110,17 @@ class Localiser:
                 return []
             self._last_scan = reading.time
         self.advance(reading.time)
-        features, unknown = self._features(reading)
-        if not features:
-            return unknown
-        robot = self._odometer.carry(self._reckoned, self.time, reading.time - self._lead())
-        weighed = [(one, self._novelty.of(one, robot, reading.time)) for one in features]
-        fits = self.belief.observe(weighed, self.time, self.settings, self._walls.floor)
-        if self.settings.calibrate:
-            self._learn(features, fits)
-        return unknown + [
-            self._observation(reading.time, *pair) for pair in zip(features, fits, strict=True)
-        ]
+        moment = self._moment(reading.time)
+        features, seen = self._features(reading, moment)
+        if features:
+            fits = self._weigh(features, reading.time)
+            seen += [
+                self._observation(reading.time, *pair) for pair in zip(features, fits, strict=True)
+            ]
+        robot, by_laser = None, isinstance(reading, LaserScan)
+        if seen and self.belief.bank.size:
+            robot = Pose(*map(float, moment.poses(self.belief.bank.state.mean[0])))
+        return [msgspec.structs.replace(one, by_laser=by_laser, robot=robot) for one in seen]
 
     def estimate(self, time: float) -> PoseEstimate | None:
         """The likeliest pose at a recent time. Its covariance takes in the other hypotheses."""
@@ -147,9 +153,11 @@ class Localiser:
         bank = self.belief.bank
         return float(bank.state.mean[0, at.LEAD]) if bank.size else 0.0
 
-    def _features(self, reading: Landmarks | LaserScan) -> tuple[list[Feature], list[Observation]]:
+    def _features(
+        self, reading: Landmarks | LaserScan, moment: Moment
+    ) -> tuple[list[Feature], list[Observation]]:
         """The features of a reading, and the sightings of things that are not on the map."""
-        moment, settings = self._moment(reading.time), self.settings
+        settings = self.settings
         if isinstance(reading, LaserScan):
             return scan_features(reading, self._walls, moment, settings.wall_noise), []
         features: list[Feature] = []
@@ -165,6 +173,20 @@ class Localiser:
                 label = "" if sighting.id is None else str(sighting.id)
                 unknown.append(Observation(reading.time, seen_at(sighting, settings), label, False))
         return features[:MOST_SIGHTINGS], unknown
+
+    def _weigh(self, features: list[Feature], time: float) -> list[Fit | None]:
+        """A wrong pose can live on one lucky match, so a poor share of matches starts a search."""
+        doubt = self._misfit > POOR_FIT and len(features) >= DOUBT_FEATURES
+        if doubt:
+            self._novelty, self._misfit = Novelty(), 0.0
+        robot = self._odometer.carry(self._reckoned, self.time, time - self._lead())
+        weighed = [(one, self._novelty.of(one, robot, time)) for one in features]
+        fits = self.belief.observe(weighed, self.time, self.settings, self._walls.floor, doubt)
+        for fit in fits:
+            self._misfit += ((fit is None or not fit.used) - self._misfit) / FIT_MEMORY
+        if self.settings.calibrate:
+            self._learn(features, fits)
+        return fits
 
     def _learn(self, features: list[Feature], fits: list[Fit | None]) -> None:
         """Raise the sensor's noise while innovations are too large; keep a sound calibration."""

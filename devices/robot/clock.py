@@ -20,11 +20,16 @@ class RobotClock:
         self._last_stamp = -math.inf
         self._last_arrival = math.inf
         self._behind = 0
+        self._leapt = True
 
     def convert(self, stamp: float, arrival: float) -> float:
         """When a line that was stamped so was sent, on the clock of `arrival`."""
         self._offset += DRIFT * min(max(arrival - self._last_arrival, 0.0), STEP)
         offset = arrival - stamp
+        if offset < self._offset - STEP and not self._leapt:  # one damaged stamp moves nothing
+            self._leapt = True
+            return arrival
+        self._leapt = False
         if offset - self._offset < STEP:
             self._behind = 0
         elif self._behind or stamp < self._last_stamp:

@@ -77,7 +77,7 @@ class Track(msgspec.Struct, frozen=True):
 class PoseView(msgspec.Struct, frozen=True):
     main: Track
     compared: tuple[Track, ...]
-    outside: bool  # whether the pose is given, so that no filter runs
+    localising: bool  # whether a filter runs on a map
     poses: Floats  # (h, 3) of the hypotheses, the likeliest first
     probabilities: Floats  # (h,)
     calibration: tuple[tuple[float, float], ...]  # value and deviation of each of `CALIBRATION`
@@ -159,7 +159,7 @@ class PosePart(Part):
                 for kind, run in self._compared.items()
                 if not self._outside
             ),
-            outside=self._outside,
+            localising=self._localiser.has_map and not self._outside,
             poses=mean[:, :3].copy(),
             probabilities=bank.weights.copy(),
             calibration=tuple((float(value), float(doubt)) for value, doubt in values),
