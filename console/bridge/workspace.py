@@ -36,7 +36,7 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
             LandLayer(),
             PictureLayer(),
             RingsLayer(display),
-            HeatLayer[BridgeSnapshot]("Lost targets", lambda snapshot: snapshot.lost, decades=5),
+            HeatLayer[BridgeSnapshot]("Lost targets", lambda now: now.lost, depth=8, top=0.1),
             PlotsLayer(),
             TargetLayer(display),
             OwnShipLayer(display),

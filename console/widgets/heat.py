@@ -13,6 +13,7 @@ from console.widgets.theme import load_palette
 from core.geometry import Bytes
 from core.obstacles import Heat
 
+DECADES = 4  # of the scale, whose lower end is clear
 SHADES = 256
 RAMP = (7, 3, 5, 1)  # of the palette's distinct colours, from unlikely to certain; no alarm's red
 BAR_WIDTH, BAR_HEIGHT = 220, 10  # pixels
@@ -22,13 +23,12 @@ class HeatLayer(Layer[S_contra]):
     """Colour and opacity both rise with the logarithm of the chance. The scale never changes."""
 
     ink = RAMP[1]
-    depth = 25
 
     def __init__(
-        self, name: str, heat: Callable[[S_contra], Heat | None], decades: int = 4
+        self, name: str, heat: Callable[[S_contra], Heat | None], depth: int, top: float = 1.0
     ) -> None:
-        """The scale reaches from 10 to the power -`decades`, which is clear, up to 1."""
-        self.name, self._heat, self._decades = name, heat, decades
+        """`top` is the chance at the upper end of the scale."""
+        self.name, self.depth, self._heat, self._top = name, depth, heat, top
         self._drawn: tuple[Heat, str, QImage] | None = None
 
     def caption(self, snapshot: S_contra) -> str:
@@ -43,10 +43,12 @@ class HeatLayer(Layer[S_contra]):
             return
         ramp = _ramp(canvas.palette.name)
         if self._drawn is None or self._drawn[:2] != (heat, canvas.palette.name):
-            levels = 1 + np.log10(np.clip(heat.chances, 10.0**-self._decades, 1)) / self._decades
+            levels = 1 + np.log10(np.clip(heat.chances / self._top, 10.0**-DECADES, 1)) / DECADES
             shades = np.round(levels * (SHADES - 1)).astype(int)
             self._drawn = heat, canvas.palette.name, _image(ramp[shades])
         canvas.image(self._drawn[2], heat.grid.origin, heat.grid.cell, smooth=True)
+        for place, text in heat.labels:
+            canvas.label(place, text, gap=24)
         self._paint_bar(
             canvas, f"{self.caption(snapshot)} · chance per {heat.grid.cell:.3g} m cell"
         )
@@ -63,9 +65,9 @@ class HeatLayer(Layer[S_contra]):
         canvas.pen("border")
         canvas.painter.drawRect(bar)
         canvas.text((middle, box.top() + 10), caption, "text")
-        for decade in range(self._decades + 1):
-            x = bar.right() - BAR_WIDTH * decade / self._decades
-            canvas.text((x, bar.bottom() + 10), f"{100 / 10**decade:g}%")
+        for decade in range(DECADES + 1):
+            x = bar.right() - BAR_WIDTH * decade / DECADES
+            canvas.text((x, bar.bottom() + 10), f"{100 * self._top / 10**decade:g}%")
 
 
 @cache

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from core.geometry import Floats
+from core.geometry import Floats, Point
 from core.planning import Grid
 
 
@@ -15,6 +15,7 @@ class Heat:
 
     grid: Grid
     chances: Floats
+    labels: tuple[tuple[Point, str], ...] = ()
 
 
 def combine(masses: Floats) -> Floats:

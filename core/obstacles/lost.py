@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from scipy.special import ndtr
 
-from core.geometry import Bools, Floats, direction, length, unit, wrap
+from core.geometry import Bools, Floats, Point, direction, length, unit, wrap
 from core.obstacles.heat import Heat, combine
 from core.planning import Grid
 from core.radar.scan import Scan
@@ -56,6 +56,11 @@ class _Cloud:
     @property
     def existence(self) -> float:
         return float(self.weights.sum())
+
+    @property
+    def label(self) -> tuple[Point, str]:
+        x, y = (self.weights @ self.states[:, :2] / self.existence).tolist()
+        return (x, y), f"{self.target.name or self.target.id}? unseen {self.time - self.seen:.0f} s"
 
     def predict(self, time: float, land: shapely.Geometry | None, leg: float) -> None:
         """Each sample holds its course, alters at Poisson times, and turns away from land."""
@@ -191,7 +196,7 @@ class LostTargets:
             (west, south), (east, north) = np.floor(low / cell), np.ceil(high / cell)
             grid = Grid((west * cell, south * cell), cell, (int(north - south), int(east - west)))
             masses = np.stack([cloud.masses(grid) for cloud in self._clouds.values()])
-            self._heat = Heat(grid, combine(masses))
+            self._heat = Heat(grid, combine(masses), tuple(c.label for c in self._clouds.values()))
         return self._heat
 
 
