@@ -8,11 +8,13 @@ from console.runtime.pipeline import LASTING, Pipeline
 from console.runtime.setup import Setup, configure_in
 from core.decisions import Offer, Stop
 from core.messages import Outbound, Output, Row
+from core.settings import Settings
 from devices.decoders import fault_packet
-from devices.packets import Packet, Source, command_packet
+from devices.packets import Packet, Source, command_packet, notice_packet
 from devices.sessions.layout import Preface, exact
 from devices.sessions.recorder import Recorder
 
+MID_RUN = "This session begins within a run, so its estimates start afresh and may differ at first"
 PATH_POINTS = 60  # at most, of a suggestion in a session's shown channel
 
 
@@ -88,10 +90,13 @@ class Run:
         """Record from here on, beginning with the settings and maps that now hold."""
         self.stop_recording()
         source, pipeline = self.source, self.pipeline
-        preface = Preface(source.workspace, source.title, pipeline.station.settings.values())
-        self.recorder = Recorder(path, preface)
-        for packet in pipeline.lasting.values():
-            self.recorder.add(packet._replace(time=pipeline.time))
+        settings = pipeline.station.settings
+        if pipeline.start is not None:  # the robot is no longer where it started
+            settings = settings.changed({"localisation.start": Settings().localisation.start})
+        self.recorder = Recorder(path, Preface(source.workspace, source.title, settings.values()))
+        if pipeline.start is not None:
+            for packet in (*pipeline.lasting.values(), notice_packet(0.0, MID_RUN)):
+                self.recorder.add(packet._replace(time=pipeline.time))
         if pipeline.station.alerts.get("fault/recording"):
             self.feed(fault_packet(pipeline.time, "recording"))
 

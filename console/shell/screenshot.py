@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer
-from PySide6.QtWidgets import QWidget
 
 from console.preferences import Preferences
 from console.runtime import Run
 from console.shell.application import application
 from console.shell.window import MainWindow
-from console.widgets.plan import steady_lights
-from core.errors import InputError
+from console.widgets.plan import save_picture
+
+__all__ = ["save_picture", "settle", "still_window"]
 
 
 @contextmanager
@@ -50,10 +49,3 @@ def wait_until(condition: Callable[[], object]) -> None:
     timer.start()
     loop.exec()
     timer.stop()
-
-
-def save_picture(widget: QWidget, path: Path) -> None:
-    with steady_lights():
-        picture = widget.grab()
-    if not picture.save(str(path), None if path.suffix else "png"):
-        raise InputError(f"{path}: the picture cannot be saved there")

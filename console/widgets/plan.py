@@ -2,9 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -14,6 +13,7 @@ from PySide6.QtWidgets import QWidget
 
 from console.widgets.canvas import Camera, Canvas
 from console.widgets.theme import theme
+from core.errors import InputError
 from core.geometry import Floats, Point
 from core.stations.base import Snapshot
 
@@ -33,14 +33,13 @@ def flash_phase() -> bool:
     return _steady.get() or time.monotonic() % (2 * FLASH) < FLASH
 
 
-@contextmanager
-def steady_lights() -> Iterator[None]:
-    """Whatever flashes is bright meanwhile, as a screenshot should show it."""
+def save_picture(widget: QWidget, path: Path) -> None:
+    """With whatever flashes in its bright phase."""
     token = _steady.set(True)
-    try:
-        yield
-    finally:
-        _steady.reset(token)
+    picture = widget.grab()
+    _steady.reset(token)
+    if not picture.save(str(path), None if path.suffix else "png"):
+        raise InputError(f"{path}: the picture cannot be saved there")
 
 
 class Layer(Generic[S_contra]):

@@ -1,0 +1,141 @@
+import contextlib
+import gzip
+import random
+import socket
+import struct
+
+import dpkt
+import numpy as np
+import pytest
+
+from core.errors import InputError
+from core.settings import Settings
+from devices.capture import Capture
+from devices.navico.frames import build_frame
+from devices.nmea.framer import sentence
+
+FRAME = build_frame(0, 2 * np.arange(32), 500.0, np.full((32, 1024), 3, np.uint8))
+HEADING = sentence("HEHDT", "12.5", "T")
+ETHERNET = bytes(12) + b"\x08\x00"
+
+
+def ip(payload, protocol=17, to="236.6.7.8", number=1):
+    """The packets that carry a payload, fragmented as on Ethernet."""
+    for start in range(0, len(payload), 1480):
+        piece, more = payload[start : start + 1480], start + 1480 < len(payload)
+        ends = socket.inet_aton("10.0.0.2"), socket.inet_aton(to)
+        flags = start // 8 | more << 13
+        yield (
+            struct.pack(
+                ">BBHHHBBH4s4s", 0x45, 0, 20 + len(piece), number, flags, 9, protocol, 0, *ends
+            )
+            + piece
+        )
+
+
+def udp(data, port=6678, **how):
+    return list(ip(bytes(dpkt.udp.UDP(sport=1, dport=port, ulen=8 + len(data), data=data)), **how))
+
+
+def tcp(sequence, data):
+    return next(
+        ip(
+            bytes(dpkt.tcp.TCP(sport=10110, dport=4000, seq=sequence, flags=16, data=data)),
+            6,
+            "10.0.0.3",
+        )
+    )
+
+
+def write(path, packets, writer=dpkt.pcap.Writer, link=1, prefix=ETHERNET, times=None):
+    with path.open("wb") as file:
+        output = writer(file, snaplen=65535, linktype=link)
+        for number, packet in enumerate(packets):
+            output.writepkt(prefix + packet, times[number] if times else 100 + number / 1000)
+    return path
+
+
+def read(path):
+    return list(Capture(path).packets(Settings()))
+
+
+@pytest.mark.parametrize("writer", [dpkt.pcap.Writer, dpkt.pcapng.Writer])
+@pytest.mark.parametrize("packed", [False, True])
+def test_fragments_in_any_order_make_one_frame(tmp_path, writer, packed):
+    pieces = udp(FRAME)
+    random.Random(1).shuffle(pieces)
+    path = write(tmp_path / "misleading.txt", pieces, writer)
+    if packed:
+        path.write_bytes(gzip.compress(path.read_bytes()))
+    assert [(one.source, one.data) for one in read(path)] == [
+        ("navico/10.0.0.2>236.6.7.8:6678", FRAME)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("link", "prefix"),
+    [
+        (1, bytes(12) + b"\x81\x00\x00\x05\x08\x00"),
+        (113, bytes(14) + b"\x08\x00"),
+        (101, b""),
+        (0, b"\x02\0\0\0"),
+    ],
+)
+def test_other_link_layers(tmp_path, link, prefix):
+    path = write(tmp_path / "a", udp(HEADING, 10110, to="10.0.0.255"), link=link, prefix=prefix)
+    assert [one.data for one in read(path)] == [HEADING]
+
+
+def test_a_lost_fragment_loses_its_frame_alone(tmp_path):
+    assert len(read(write(tmp_path / "a", udp(FRAME)[1:] + udp(FRAME, number=2)))) == 1
+
+
+def test_tcp_is_put_in_order_without_repeats_across_the_wrap(tmp_path):
+    stream, start = HEADING * 4, 2**32 - 30
+    parts = [(0, 25), (40, len(stream)), (25, 45), (0, 25)]
+    path = write(tmp_path / "a", [tcp((start + a) % 2**32, stream[a:b]) for a, b in parts])
+    assert b"".join(one.data for one in read(path)) == stream
+
+
+def test_a_clock_that_is_set_back_is_reported_and_time_runs_on(tmp_path):
+    packets = read(write(tmp_path / "a", udp(HEADING, to="10.0.0.9") * 3, times=[500, 100, 101]))
+    assert [(one.time, one.protocol) for one in packets] == [
+        (500, "nmea"),
+        (500, "notice"),
+        (500, "nmea"),
+        (501, "nmea"),
+    ]
+
+
+def test_a_cut_capture_gives_what_it_has_and_says_so(tmp_path):
+    path = write(tmp_path / "a", udp(FRAME) + udp(FRAME, number=2))
+    path.write_bytes(gzip.compress(path.read_bytes(), 0)[:-3000])
+    frame, notice = read(path)
+    assert frame.data == FRAME
+    assert b"cut short" in notice.data
+
+
+@pytest.mark.parametrize(
+    ("port", "cause"), [(50102, "unsupported radar: Garmin"), (53, "no Navico radar or NMEA")]
+)
+def test_a_capture_with_nothing_of_ours_is_refused(tmp_path, port, cause):
+    with pytest.raises(InputError, match=cause):
+        Capture(write(tmp_path / "a", udp(bytes(40), port, to="239.254.2.0")))
+
+
+@pytest.mark.parametrize("writer", [dpkt.pcap.Writer, dpkt.pcapng.Writer])
+def test_random_damage_is_read_or_refused(tmp_path, writer):
+    packets = [*udp(HEADING, to="10.0.0.9"), tcp(5, HEADING), *udp(FRAME[:3300])] * 2
+    clean, chance, read_some = (
+        write(tmp_path / "a", packets, writer).read_bytes(),
+        random.Random(7),
+        0,
+    )
+    for _ in range(300):
+        damaged = bytearray(clean[: chance.randrange(len(clean) // 2, len(clean) + 1)])
+        for _ in range(chance.randrange(1, 8)):
+            damaged[chance.randrange(400)] = chance.choice([0, 255, chance.randrange(256)])
+        (tmp_path / "b").write_bytes(damaged)
+        with contextlib.suppress(InputError):
+            read_some += bool(read(tmp_path / "b"))
+    assert read_some > 100
