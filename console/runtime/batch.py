@@ -23,15 +23,18 @@ def play_through(
 ) -> Iterator[list[Output]]:
     """The outputs of each packet. `until` counts from the start of the input."""
     pipeline, simulated = run.pipeline, run.source.mode == "simulation"
-    if accept_paths and not simulated:
-        raise InputError(f"{run.source.title}: paths can be accepted in a simulation only")
     for packet in run.packets:
         if pipeline.start is not None and packet.time - pipeline.start > until:
             yield run.advance(pipeline.start + until)
             return
         outputs = run.feed(packet)
         offered = pipeline.station.decisions.offered
-        if accept_paths and offered and any(isinstance(output, Offer) for output in outputs):
+        if (
+            accept_paths
+            and simulated
+            and offered
+            and any(isinstance(output, Offer) for output in outputs)
+        ):
             outputs += run.feed(command_packet(pipeline.time, Accept(offered[0].id)))
         yield outputs
         if simulated and pipeline.station.finished:
@@ -47,6 +50,8 @@ def run_to_folder(
 ) -> dict[str, Any]:
     """Write a run's files, and return its summary. An interrupted run keeps what it has."""
     station = run.pipeline.station
+    if accept_paths and run.source.mode != "simulation":
+        raise InputError(f"{run.source.title}: paths can be accepted in a simulation only")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

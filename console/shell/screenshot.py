@@ -43,8 +43,8 @@ def settle(window: MainWindow) -> None:
         application().processEvents()
 
 
-def wait_until(condition: Callable[[], object]) -> None:
-    loop, timer = QEventLoop(), QTimer(interval=10)
+def wait_until(condition: Callable[[], object], period: int = 10) -> None:
+    loop, timer = QEventLoop(), QTimer(interval=period)
     timer.timeout.connect(lambda: loop.quit() if condition() else None)
     timer.start()
     loop.exec()

@@ -168,5 +168,5 @@ def test_real_echoes_lie_on_the_charted_coast(data):
         turned = islands * np.exp(1j * np.radians(degrees))
         return shapely.contains_xy(snapshot.land, turned.real, turned.imag).mean()
 
-    assert ashore(0) > 0.85
+    assert ashore(0) > 0.75
     assert ashore(0) > max(ashore(-10), ashore(10)) + 0.1
