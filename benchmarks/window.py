@@ -34,7 +34,7 @@ def show(self):
     print(time.time() - begun, flush=True)
     from PySide6.QtCore import QTimer
     def check():
-        if self.stage is not None and self.stage.playback is not None and self.stage.playback.time > 0.2:
+        if self.stage and self.stage.playback and self.stage.playback.time > 0.2:
             print(time.time() - begun, flush=True)
             self.close()
     timer = QTimer(self, interval=20, timeout=check)

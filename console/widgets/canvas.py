@@ -62,7 +62,8 @@ class Camera:
 
 def polygon(pixels: Floats) -> QPolygonF:
     result: QPolygonF = create_qpolygonf(len(pixels))
-    ndarray_from_qpolygonf(result)[:] = pixels
+    if len(pixels):
+        ndarray_from_qpolygonf(result)[:] = pixels
     return result
 
 

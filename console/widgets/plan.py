@@ -21,7 +21,7 @@ S = TypeVar("S", bound=Snapshot)
 S_contra = TypeVar("S_contra", bound=Snapshot, contravariant=True)
 RIM = 30  # pixels between the view's radius and its nearer edge
 ZOOM_STEP = 1.25
-RADII = (0.2, 150_000.0)  # m
+RADII = (0.01, 150_000.0)  # m
 DRAG = 5  # pixels that a press must move to be no click
 FLASH = 0.5  # s of each phase
 

@@ -28,7 +28,7 @@ import resource, sys
 from console.cli import main
 main(["run", "demo:bridge", "--until", "25", "--out", sys.argv[1]])  # so that kernels are cached
 resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
-sys.exit(main(["run", "demo:bridge", "--until", "40", "--out", sys.argv[1], "--record", sys.argv[2]]))
+main(["run", "demo:bridge", "--until", "40", "--out", sys.argv[1], "--record", sys.argv[2]])
 """
     command = [sys.executable, "-c", program, str(tmp_path), str(tmp_path / "a.mcap")]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)

@@ -107,7 +107,7 @@ def test_a_demo_its_replay_at_two_speeds_and_a_replay_with_seeks_agree(name, tmp
             assert replay.rows == live.rows
             assert state_of(end.snapshot) == final
             if speed == 1000:
-                replay.until(lambda now: now.scouted >= end.end)
+                replay.until(lambda now: now.scouted >= now.end)
                 for moment in (0.3 * seconds, end.end - 0.35):
                     replay.player.seek(moment)
                     replay.settled()
