@@ -1,22 +1,20 @@
 """Experiments on the RoboFlag field, where the truth is known. The tests run them small."""
 
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from core.decisions import Accept, Offer
+from console.runtime import Run, Setup
+from console.runtime.batch import play_through
 from core.geometry import Floats, Point, Pose, direction
-from core.messages import Outbound, Tick
 from core.obstacles import Belief, ObstacleMap
 from core.obstacles.field import Field
 from core.obstacles.register import FALSE, NEW, anonymous
 from core.settings import Settings
-from core.stations.lab import LabStation
-from devices.geojson import parse_map
-from devices.robot import RobotDecoder
 from devices.simulators.roboflag import Sensor
 from devices.simulators.roboflag_obstacles import Wanderers
 from devices.simulators.scenario import open_scenario
@@ -26,6 +24,7 @@ DEMO = DEMOS / "roboflag.toml"
 SETTINGS = Settings().changed(open_scenario(DEMO).defaults)
 AREA = shapely.box(-30, -20, 30, 20)
 SIZE = (60.0, 40.0)
+LONGEST_MISSION = 120.0  # s
 
 
 def variation(start: Point | None, sigma: float, count: int = 100_000, **changes: Any) -> Floats:
@@ -143,27 +142,9 @@ class Mission(NamedTuple):
 
 
 def mission(seed: int, changes: Mapping[str, Any]) -> Mission:
-    """The demo from end to end, with every suggestion accepted."""
-    source, settings = open_scenario(DEMO), SETTINGS.changed({"sim.seed": seed, **changes})
-    lab, decoder, ticked = LabStation(settings), RobotDecoder(), -1.0
-
-    def give(message):
-        for output in lab.handle(message):
-            if isinstance(output, Outbound):
-                source.send(output)
-            elif isinstance(output, Offer):
-                give(Accept(output.id))
-
-    for packet in source.packets(settings):
-        if packet.time > ticked:
-            ticked = packet.time
-            give(Tick(ticked))
-        for message in (
-            decoder.decode(packet)
-            if packet.source == "robot"
-            else [parse_map(packet.data.decode(), "")]
-        ):
-            give(message)
-        if lab.finished or lab.time > 100:
-            break
-    return Mission(source.collisions, source.body.travelled, lab.time, lab.finished)
+    """The demo as `crossfix run --accept-paths` plays it."""
+    game = open_scenario(DEMO)
+    run = Run(game, Setup({"sim.seed": seed, **changes}))
+    deque(play_through(run, LONGEST_MISSION, accept_paths=True), maxlen=0)
+    lab = run.pipeline.station
+    return Mission(game.collisions, game.body.travelled, lab.time, lab.finished)

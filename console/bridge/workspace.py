@@ -32,11 +32,13 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
         self._reach = math.inf
         self.view.radius, self.view.zooms_to_pointer = display.radius, False
         self.targets = TargetsPanel(display)
+        lost = HeatLayer[BridgeSnapshot]("Lost targets", lambda now: now.lost, depth=8, top=0.1)
         for layer in (
             LandLayer(),
             PictureLayer(),
             RingsLayer(display),
-            HeatLayer[BridgeSnapshot]("Lost targets", lambda now: now.lost, depth=8, top=0.1),
+            lost,
+            lost.bar,
             PlotsLayer(),
             TargetLayer(display),
             OwnShipLayer(display),

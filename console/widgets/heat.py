@@ -28,38 +28,46 @@ class HeatLayer(Layer[S_contra]):
         self, name: str, heat: Callable[[S_contra], Heat | None], depth: int, top: float = 1.0
     ) -> None:
         """`top` is the chance at the upper end of the scale."""
-        self.name, self.depth, self._heat, self._top = name, depth, heat, top
+        self.name, self.depth, self.heat, self.top = name, depth, heat, top
+        self.bar = _ColourBar(self)  # a layer of its own, so that nothing is drawn over it
         self._drawn: tuple[Heat, str, QImage] | None = None
 
     def caption(self, snapshot: S_contra) -> str:
         return self.name
 
     def status(self, snapshot: S_contra) -> str:
-        heat = self._heat(snapshot)
+        heat = self.heat(snapshot)
         return "none" if heat is None else f"cells of {heat.grid.cell:.3g} m"
 
     def paint(self, canvas: Canvas, snapshot: S_contra) -> None:
-        if (heat := self._heat(snapshot)) is None:
+        if (heat := self.heat(snapshot)) is None:
             return
         ramp = _ramp(canvas.palette.name)
         if self._drawn is None or self._drawn[:2] != (heat, canvas.palette.name):
-            levels = 1 + np.log10(np.clip(heat.chances / self._top, 10.0**-DECADES, 1)) / DECADES
+            levels = 1 + np.log10(np.clip(heat.chances / self.top, 10.0**-DECADES, 1)) / DECADES
             shades = np.round(levels * (SHADES - 1)).astype(int)
             self._drawn = heat, canvas.palette.name, _image(ramp[shades])
         canvas.image(self._drawn[2], heat.grid.origin, heat.grid.cell, smooth=True)
         for place, text in heat.labels:
             canvas.label(place, text, gap=24)
-        self._paint_bar(
-            canvas, f"{self.caption(snapshot)} · chance per {heat.grid.cell:.3g} m cell"
-        )
 
-    def _paint_bar(self, canvas: Canvas, caption: str) -> None:
+
+class _ColourBar(Layer[S_contra]):
+    depth = 90
+
+    def __init__(self, layer: HeatLayer[S_contra]) -> None:
+        self._layer = layer
+
+    def paint(self, canvas: Canvas, snapshot: S_contra) -> None:
+        if not self._layer.visible or (heat := self._layer.heat(snapshot)) is None:
+            return
+        caption = f"{self._layer.caption(snapshot)} · chance per {heat.grid.cell:.3g} m cell"
         canvas.font(11)
         width = max(BAR_WIDTH + 36, canvas.painter.fontMetrics().horizontalAdvance(caption) + 12)
         box = canvas.corner("bottom right", width, 52)
         middle = box.center().x()
         bar = QRectF(middle - BAR_WIDTH / 2, box.top() + 22, BAR_WIDTH, BAR_HEIGHT)
-        canvas.fill("water", 0.85)
+        canvas.fill("water", 0.92)
         canvas.painter.drawRoundedRect(box, 5, 5)
         canvas.painter.drawImage(bar, _image(_ramp(canvas.palette.name)[None]))
         canvas.pen("border")
@@ -67,7 +75,7 @@ class HeatLayer(Layer[S_contra]):
         canvas.text((middle, box.top() + 10), caption, "text")
         for decade in range(DECADES + 1):
             x = bar.right() - BAR_WIDTH * decade / DECADES
-            canvas.text((x, bar.bottom() + 10), f"{100 * self._top / 10**decade:g}%")
+            canvas.text((x, bar.bottom() + 10), f"{100 * self._layer.top / 10**decade:g}%")
 
 
 @cache

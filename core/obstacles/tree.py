@@ -8,7 +8,7 @@ from core.obstacles.register import FALSE, NEW, Association
 from core.sketch import Line, Sketch, Spot
 
 NAME = "Obstacles"
-MOST_DECISIONS = 4
+MOST_DECISIONS = 3
 MOST_SOURCES = 3  # of one detection, beside the chosen one and any that were judged
 LEAST_CHANCE = 0.005
 STATES = {
@@ -33,9 +33,7 @@ def decision_tree(estimator: ObstacleMap) -> HypothesisTree:
             f"Detected at ({x:.1f}, {y:.1f}) m. {STATES[one.state]} "
             f"Taken for: {_name(one, one.choice).lower()}, wrong with a chance of {one.error:.1%}."
         )
-        label, dropped = f"({x:.0f}, {y:.0f}): {outcome}", one.state == "dropped"
-        sketch = _sketch(one, one.choice)
-        nodes.append(Hypothesis(one.key, None, label, 1.0, explanation, sketch, dropped))
+        nodes.append(Hypothesis(one.key, None, outcome, 1.0, explanation, _sketch(one, one.choice)))
         ranked = sorted(one.chances, key=lambda source: -one.chances[source])
         nodes += [
             Hypothesis(
@@ -45,8 +43,7 @@ def decision_tree(estimator: ObstacleMap) -> HypothesisTree:
                 min(one.chances[source], 1.0),
                 _reason(one, source),
                 _sketch(one, source),
-                dropped,
-                verdicts.get(source),
+                verdict=verdicts.get(source),
             )
             for rank, source in enumerate(ranked)
             if source in (one.choice, *verdicts)

@@ -18,7 +18,7 @@ from core.obstacles import Belief, ObstacleMap
 from core.obstacles.register import FALSE, NEW
 from core.obstacles.tree import decision_tree, obey
 from core.paths import Path
-from core.stations.lab.navigator import Abandoned, Arrived, Departed, Leg, ShortestPath
+from core.stations.lab.navigator import NEAR_ENOUGH, Abandoned, Arrived, Departed, Leg, ShortestPath
 from core.stations.lab.obstacle_paths import RiskPlanner
 from core.stations.lab.part import Context, Part
 
@@ -107,6 +107,8 @@ class ObstaclePart(Part):
                 self.errand = self.errand if leg.owner == OWNER else None
             case Abandoned(leg=leg, reason="rejected") if leg == lab.navigator.leg:
                 planner.rejected()
+            case Abandoned(leg=leg, reason="by the operator") if leg.owner == OWNER:
+                self._set_out(lab)  # only an offer, so that the errand can be taken up again
             case Arrived(leg=leg):
                 self._arrived(leg, lab)
 
@@ -227,7 +229,8 @@ class ObstaclePart(Part):
 
     def _fetch(self, flag: Point, lab: Context) -> None:
         """Begin an errand, or take up again the one to that flag."""
-        if self.errand is None or self.errand.flag != flag:
+        near = NEAR_ENOUGH * lab.settings.robot.radius
+        if self.errand is None or not math.dist(self.errand.flag, flag) <= near:
             pose = lab.pose_at(lab.time)
             self.errand = Errand(flag, (pose.x, pose.y)) if pose else None
         self._set_out(lab)

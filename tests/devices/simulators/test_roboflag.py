@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.roboflag import mission
 from core.errors import InputError
 from core.geometry import Pose, length
 from core.messages.robot import Objects
@@ -65,3 +66,9 @@ def test_a_bad_scenario_is_refused_by_name(tmp_path, text, place):
     path.write_text(f'kind = "roboflag"\n{text}\n', encoding="utf-8")
     with pytest.raises(InputError, match=f"game.toml.*{place}"):
         open_scenario(path)
+
+
+def test_the_demo_fetches_the_flag_and_comes_home():
+    result = mission(0, {})
+    assert result.home
+    assert 102 < result.distance < 160
