@@ -77,7 +77,8 @@ class CostMap(NamedTuple):
         return np.asarray(static + timed[min(max(round(seconds / step), 0), len(timed) - 1)])
 
 
-def cost_map(situation: Situation) -> CostMap:
+def cost_map(situation: Situation, whole: bool = False) -> CostMap:
+    """Unless `whole`, a target is left out of the layers in which she is beyond own ship's reach."""
     own, scale = situation.own, situation.scale
     bearing = float(direction(situation.track.line[-1] - own.position))
     frame = Pose(own.position[0], own.position[1], bearing)
@@ -96,7 +97,10 @@ def cost_map(situation: Situation) -> CostMap:
     times = own.time + np.arange(0, beats, LAYER) * scale.beat
     timed = np.zeros((len(times), *grid.shape), np.float32)
     if situation.traffic.encounters:
-        _paint(timed, _stamps(situation, frame, grid, times))
+        stamps = _stamps(situation, frame, grid, times)
+        _paint(
+            timed, stamps if whole else stamps[_within_reach(stamps, grid, own.speed / scale.speed)]
+        )
     if situation.rules:
         _bar_port_side(timed, situation, frame, grid)
     return CostMap(frame, Costs(grid, static * scale.speed, timed, LAYER * scale.beat))
@@ -125,8 +129,8 @@ def _shore_rates(shore: Shore, frame: Pose, grid: Grid, scale: Scale) -> Floats:
 def _stamps(situation: Situation, frame: Pose, grid: Grid, times: Floats) -> Floats:
     """Rows for `_paint`: what each target adds to each layer."""
     traffic, scale = situation.traffic, situation.scale
-    positions, courses, growth = traffic.forecast(times)
-    centres, bows = grid.to_cells(frame.to_body(positions)), unit(courses - frame.heading)
+    positions, bows, growth = traffic.forecast(times)
+    centres, bows = grid.to_cells(frame.to_body(positions)), rotate(bows, -frame.heading)
     sweep = bows * (traffic.speeds * LAYER * scale.beat / 2 / grid.cell)[..., None]
     layers = np.arange(len(times))
     blocks = []
@@ -168,8 +172,14 @@ def _stamps(situation: Situation, frame: Pose, grid: Grid, times: Floats) -> Flo
         elif situation.rules and encounter.role == "head-on":
             fence(row, rotate(bows[row], -math.pi / 2) * far, RULE_COST)
         if (habit := situation.habits.get(encounter.target.id)) is not None:
-            fence(row, -rotate(habit, -frame.heading) * far, HABIT_COST)
+            fence(row, -rotate(habit, -frame.heading) * far / 2, HABIT_COST)
     return np.concatenate(blocks)
+
+
+def _within_reach(stamps: Floats, grid: Grid, pace: float) -> Bools:
+    starts, ends = stamps[:, 1:3], stamps[:, 3:5]
+    gaps = length((starts + ends) / 2 - grid.to_cells((0, 0))) - length(ends - starts) / 2
+    return np.asarray(gaps - stamps[:, 7] < max(pace, 1) * (stamps[:, 0] + 1) * LAYER / CELL + 1)
 
 
 def _bar_port_side(timed: Floats, situation: Situation, frame: Pose, grid: Grid) -> None:

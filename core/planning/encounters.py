@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from core.geometry import Floats, Pose, direction, length, unit, wrap
 from core.planning.scale import SHIP_PASSING, STEERAGE_WAY, Scale
+from core.settings.planning import PlanningSettings
 from core.vessels import OwnShip, Target, closest_approach
 
 Role = Literal["head-on", "give-way", "overtaking", "stand-on", "overtaken"]
@@ -21,18 +22,21 @@ RULES: dict[Role, int] = {
     "overtaken": 17,
 }
 ABAFT = math.radians(112.5)  # where the sidelights end
-AHEAD = math.radians(12)  # wider than the usual 6°, for rule 14(c): in doubt, it is head-on
+AHEAD = math.radians(10)  # wider than the usual 6°, for rule 14(c): in doubt, it is head-on
 DOUBT = math.radians(6)  # by which the give-way sector is widened, for the same reason
+MOST_DOUBT = math.radians(20)  # about her course
 
 RISK_PASSINGS = 1.5  # the rules apply if she would pass within this many passing distances
-RISK_BEARING = 0.1  # or within this share of her range: her bearing hardly changes (rule 7)
+RISK_SIGMAS = 1.5  # or might, given this much of the error in her velocity (rule 7: in doubt, risk)
 RISK_WARNINGS = 3.0  # and within this many warning times
 SETTLING = 1.0  # beats for which a new track's role may still be corrected
+DISTANT = 1.4  # warning times to CPA beyond which it may be too, unless own ship is evading
 CLEARING = 0.5  # beats for which she must draw away before the encounter is past
 SMOOTHING = 0.15  # beats over which a target's motion is averaged
 LENGTHS = 1.5  # of her own length that a large target is given at least
 INSIDE = 0.75  # a target first seen close by is to be kept beyond this share of that range
 MOORED_LENGTHS = 1.0  # shore clearances kept from a moored boat in harbour
+_VELOCITY = np.diag([0.0, 0.0, 1.0, 1.0])
 
 
 class Encounter(msgspec.Struct, frozen=True):
@@ -53,11 +57,11 @@ class Encounter(msgspec.Struct, frozen=True):
         return self.role in ("stand-on", "overtaken")
 
 
-def classify(offset: Floats, own_course: float, her_course: float) -> Role:
-    """Own ship's part in meeting a vessel that lies at `offset`."""
+def classify(offset: Floats, own_course: float, her_course: float, doubt: float = 0.0) -> Role:
+    """Own ship's part in meeting a vessel at `offset`, whose course may be out by `doubt`."""
     bearing = wrap(float(direction(offset)) - own_course)  # to port is positive
     aspect = wrap(float(direction(-offset)) - her_course)
-    if abs(bearing) <= AHEAD and abs(aspect) <= AHEAD:
+    if abs(bearing) <= AHEAD and abs(aspect) <= AHEAD + doubt:
         return "head-on"
     if -ABAFT - DOUBT < bearing < 0 < aspect < ABAFT + DOUBT:
         return "give-way"
@@ -77,7 +81,13 @@ class Encounters:
         self._known: dict[int, Encounter] = {}
 
     def update(
-        self, own: OwnShip, course: float, targets: Sequence[Target], scale: Scale, harbour: bool
+        self,
+        own: OwnShip,
+        course: float,
+        evading: bool,
+        targets: Sequence[Target],
+        scale: Scale,
+        settings: PlanningSettings,
     ) -> list[Encounter]:
         """Roles go by `course`, the intended one, so that an evasive turn does not change them."""
         intended = replace(own, velocity=scale.speed * unit(course), heading=course)
@@ -86,12 +96,12 @@ class Encounters:
             old = self._known.get(target.id)
             if old is None or old.target.time > target.time:
                 old = sighted(own, target, scale)
-            target = _steadied(old.target, target, scale)
-            quiet = harbour and (target.stationary or target.speed < STEERAGE_WAY)
+            target = _steadied(old.target, _doubted(target, own, settings), scale)
+            quiet = settings.harbour and (target.stationary or target.speed < STEERAGE_WAY)
             limit = MOORED_LENGTHS * scale.shore if quiet else _limit(target, scale)
             limit = min(limit, max(INSIDE * old.first_range, scale.shore))
             new = replace(old, target=target, limit=limit, quiet=quiet)
-            known[target.id] = _judged(new, own, intended, scale)
+            known[target.id] = _judged(new, own, intended, evading, scale)
         self._known = known
         return list(known.values())
 
@@ -103,6 +113,14 @@ def sighted(own: OwnShip, target: Target, scale: Scale, hidden: bool = False) ->
 
 def _limit(target: Target, scale: Scale) -> float:
     return max(scale.passing, min(LENGTHS * target.length, SHIP_PASSING))
+
+
+def _doubted(target: Target, own: OwnShip, settings: PlanningSettings) -> Target:
+    """A compass whose error drifts moves every echo sideways, which no tracker can tell."""
+    if target.mmsi is not None:
+        return target
+    drift = math.radians(settings.compass_drift) / 60 * math.dist(target.position, own.position)
+    return replace(target, covariance=target.covariance + drift**2 * _VELOCITY)
 
 
 def _steadied(old: Target, new: Target, scale: Scale) -> Target:
@@ -117,22 +135,29 @@ def _steadied(old: Target, new: Target, scale: Scale) -> Target:
     )
 
 
-def _judged(encounter: Encounter, own: OwnShip, intended: OwnShip, scale: Scale) -> Encounter:
+def _judged(
+    encounter: Encounter, own: OwnShip, intended: OwnShip, evading: bool, scale: Scale
+) -> Encounter:
     target = encounter.target
     offset = target.position - own.position
-    distance = math.hypot(*offset)
-    near = max(RISK_PASSINGS * encounter.limit, RISK_BEARING * distance)
+    error = RISK_SIGMAS * math.sqrt(max(target.covariance[2, 2] + target.covariance[3, 3], 0) / 2)
     approaches = closest_approach(intended, target), closest_approach(own, target)
-    risk = any(cpa < near and 0 < tcpa < RISK_WARNINGS * scale.warning for cpa, tcpa in approaches)
-    settling = own.time - encounter.first_seen < SETTLING * scale.beat
-    if target.speed < STEERAGE_WAY and (settling or target.stationary):
-        return replace(encounter, role=None, line=None)
-    if risk and target.speed >= STEERAGE_WAY and (encounter.role is None or settling):
-        role = classify(offset, intended.heading, target.course)
+    risk = target.speed >= STEERAGE_WAY and any(
+        cpa < encounter.limit * RISK_PASSINGS + min(error * tcpa, encounter.limit * RISK_PASSINGS)
+        and 0 < tcpa < RISK_WARNINGS * scale.warning
+        for cpa, tcpa in approaches
+    )
+    provisional = own.time - encounter.first_seen < SETTLING * scale.beat or (
+        approaches[0][1] > DISTANT * scale.warning and not evading
+    )
+    if risk and (encounter.role is None or provisional):
+        doubt = min(error / target.speed, MOST_DOUBT)
+        role = classify(offset, intended.heading, target.course, doubt)
         line = encounter.line or Pose(own.position[0], own.position[1], intended.heading)
         return replace(encounter, role=role, line=line, risky_at=own.time)
-    if distance < encounter.limit or any(tcpa > 0 for _, tcpa in approaches):
-        return replace(encounter, risky_at=own.time)
-    if own.time - encounter.risky_at > CLEARING * scale.beat:
+    past = own.time - encounter.risky_at > CLEARING * scale.beat
+    if math.hypot(*offset) < encounter.limit or any(tcpa > 0 for _, tcpa in approaches):
+        encounter, past = replace(encounter, risky_at=own.time), False
+    if past or target.stationary or (provisional and not evading):
         return replace(encounter, role=None, line=None)
     return encounter

@@ -169,7 +169,8 @@ class Pilot:
             and not (target.status == "lost" and target.id in replaced)
             and _sound_numbers(target)
         ]
-        encounters = self._encounters.update(own, course, tracks, scale, planning.harbour)
+        evading = self._accepted is not None
+        encounters = self._encounters.update(own, course, evading, tracks, scale, planning)
         encounters += [sighted(own, piece, scale, hidden=True) for piece in hidden]
         traffic = Traffic(encounters, scale, planning.uncertainty * (planning.method == "rules"))
         return _Scan(own, scale, line, on_route, traffic, self._shore_near(own, scale), reach)

@@ -18,8 +18,9 @@ GOAL_RADIUS = 0.3  # spans
 ESCAPE = 6.0  # spans to be sailed, in any direction, when the track ahead ends on land
 COARSENESS = 2  # cells a side within which nodes are rivals
 # Each try weighs the distance to go more, which finds a worse path sooner. (weight, most nodes)
-TRIES = ((1.15, 40_000), (2.5, 15_000), (10.0, 15_000), (100.0, 30_000))
-ALTERNATIVE_TRIES = ((1.4, 10_000),)
+TRIES = ((1.2, 30_000), (2.5, 15_000), (10.0, 15_000), (100.0, 30_000))
+ALTERNATIVE_TRIES = ((1.5, 6_000),)
+DEAREST = 10.0  # spans by which an alternative may cost more than the best path
 TIMID_COST = 1.0  # spans; rule 8: of opening with nothing, or with a turn too small to be seen
 FICKLE_COST = 0.6  # spans; of opening otherwise than the last suggestion did
 SPARE = 1.1  # margin that the neatest ending must keep
@@ -107,21 +108,23 @@ class _Searcher:
 
     def __init__(self, situation: Situation) -> None:
         self.situation, self.scale = situation, situation.scale
+        self._least = math.inf  # the cost of the best trail so far
         self.map: CostMap = cost_map(situation)
         frame, costs = self.map
         course = situation.course - frame.heading
         self.lattice = Lattice.of(self.scale, situation.own.speed, course, situation.rules)
-        ashore = costs._replace(timed=None)
         goal = frame.to_body(situation.track.line[-1])
-        remaining = flood(ashore, free_moves(costs.grid.cell, self.scale.speed), goal)
+        remaining = direct = length(costs.grid.centres() - goal)
+        if situation.shore is not None:
+            moves = free_moves(costs.grid.cell, self.scale.speed)
+            remaining = flood(costs._replace(timed=None), moves, goal)
         self.rejoins = bool(
             length(goal) > GOAL_RADIUS * self.scale.span
             and np.isfinite(remaining[costs.grid.locate((0.0, 0.0))])
             and not situation.track.blocked
         )
         if self.rejoins:
-            near = length(costs.grid.centres() - goal) < GOAL_RADIUS * self.scale.span
-            self.remaining = np.where(near, 0.0, remaining)
+            self.remaining = np.where(direct < GOAL_RADIUS * self.scale.span, 0.0, remaining)
         else:
             self.remaining = np.maximum(ESCAPE * self.scale.span - length(costs.grid.centres()), 0)
 
@@ -155,8 +158,9 @@ class _Searcher:
             )
             if trail.arrived:
                 break
-        if len(trail.moves) == 0 or (not trail.arrived and tries is not TRIES):
+        if len(trail.moves) == 0 or (tries is not TRIES and not self._worthy(trail)):
             return None
+        self._least = min(self._least, trail.cost)
         best = None
         for candidate in self._plans(trail):
             if best is None or (candidate.merit, candidate.margin) > (best.merit, best.margin):
@@ -164,6 +168,9 @@ class _Searcher:
             if candidate.margin >= SPARE and candidate.lawful:
                 return candidate
         return best
+
+    def _worthy(self, trail: Trail) -> bool:
+        return trail.arrived and trail.cost < self._least + DEAREST * self.scale.span
 
     def _plans(self, trail: Trail) -> Iterator[Plan]:
         """The trail with each way of ending it, the neatest first."""

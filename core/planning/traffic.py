@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from core.geometry import Floats, direction, length, unit
+from core.geometry import Floats, Point
 from core.paths import Path
 from core.planning.encounters import Encounter
 from core.planning.scale import Scale
@@ -17,16 +18,19 @@ MOST_GROWTH = 0.5  # of its limit, that a tracked target's errors add to it
 MOST_HIDDEN_GROWTH = 2.0
 CHECK_RESERVE = 1.04  # a path is safe while it keeps this many limits from each target,
 CHECK_GROWTH = 0.25  # and this share of the growth; a new path keeps more, so that it lasts
-CHECK_STEP = 0.1  # beats
+CHECK_STEP = 0.125  # beats
+MOST_STEPS = 1000
+NO_NEARER = 0.98  # of the present range
 BOW_CROSSING = 3.3  # limits; to cross nearer than this ahead of a ship breaks rule 15
 PORT_TOLERANCE = 0.25  # spans to port of the line that was to be held
+_Places = NDArray[np.inexact[Any]]
 
 
 class Forecast(NamedTuple):
     """For n targets at m times."""
 
     positions: Floats  # (n, m, 2)
-    courses: Floats  # (n, m)
+    bows: Floats  # (n, m, 2) unit vectors along her course
     growth: Floats  # (n, m) metres by which the track's errors widen the domain
 
 
@@ -36,7 +40,7 @@ class Passing(NamedTuple):
     encounter: Encounter
     distance: float  # at the closest
     time: float  # of the closest
-    offset: Floats  # from her to own ship, at the closest
+    offset: Point  # from her to own ship, at the closest
     margin: float  # the least of distance over the distance needed; under 1 is unsafe
     breach: float  # s until the margin first falls under 1, or infinity
     cleared: float  # s until it is last under 1, or zero
@@ -46,36 +50,37 @@ class Passing(NamedTuple):
 
 
 class Traffic:
-    """Each target goes on along a line, or an arc if its likeliest model is the turning one."""
+    """Each target goes on along a line, or an arc if its likeliest model is the turning one.
+
+    Places are complex numbers here, x + i y, which makes the turning and the products short.
+    """
 
     def __init__(self, encounters: Sequence[Encounter], scale: Scale, sigmas: float) -> None:
         self.encounters, self.scale, self.sigmas = tuple(encounters), scale, sigmas
         targets = [encounter.target for encounter in encounters]
         self.limits = np.array([encounter.limit for encounter in encounters])
-        self._positions = np.array([target.position for target in targets]).reshape(-1, 1, 2)
-        self._covariances = np.array([target.covariance for target in targets]).reshape(-1, 4, 4)
-        velocities = np.array([target.velocity for target in targets]).reshape(-1, 1, 2)
-        self.speeds, self._courses = length(velocities), direction(velocities)  # (n, 1)
-        self._times = np.array([target.time for target in targets])[:, None]
-        self._rates = np.array([target.turn_rate for target in targets])[:, None]
+        states = [
+            (complex(*each.position), complex(*each.velocity), each.time, each.turn_rate)
+            for each in targets
+        ]
+        self._places, velocities, times, rates = (
+            np.array(states, complex).reshape(-1, 4).T[..., None]
+        )
+        self._times, self._rates = times.real, rates.real  # (n, 1), like the rest
+        self.speeds, self._bows = np.abs(velocities), np.exp(1j * np.angle(velocities))
+        p = np.array([target.covariance for target in targets]).reshape(-1, 4, 4, 1)
+        self._spread = (
+            p[:, 0, 0] + p[:, 1, 1],
+            2 * (p[:, 0, 2] + p[:, 1, 3]),
+            p[:, 2, 2] + p[:, 3, 3],
+        )
         most = [MOST_HIDDEN_GROWTH if each.hidden else MOST_GROWTH for each in encounters]
         self._most_growth = (self.limits * most)[:, None]
 
     def forecast(self, times: Floats) -> Forecast:
-        """The growth is `sigmas` standard deviations of P(t) = Ppp + 2 t Ppv + t² Pvv, per axis."""
-        ahead = times - self._times
-        turning = np.minimum(LONGEST_ARC, WIDEST_ARC / np.maximum(np.abs(self._rates), 1e-9))
-        turning = np.minimum(ahead, turning)
-        turned = self._rates * turning
-        chord = turning * np.sinc(turned / math.tau)
-        courses = self._courses + turned
-        way = chord[..., None] * unit(courses - turned / 2)
-        way += (ahead - turning)[..., None] * unit(courses)
-        p = self._covariances[..., None]
-        variance = (p[:, 0, 0] + p[:, 1, 1]) / 2 + ahead * (p[:, 0, 2] + p[:, 1, 3])
-        variance = variance + ahead**2 * (p[:, 2, 2] + p[:, 3, 3]) / 2
-        growth = np.minimum(self.sigmas * np.sqrt(np.maximum(variance, 0)), self._most_growth)
-        return Forecast(self._positions + self.speeds[..., None] * way, courses, growth)
+        places, bows, growth = self._predict(times)
+        positions, bows = (np.stack([z.real, z.imag], axis=-1) for z in (places, bows))
+        return Forecast(positions, np.broadcast_to(bows, positions.shape), growth)
 
     def needed(self, growth: Floats) -> Floats:
         """The distances (n, m) under which a path is unsafe."""
@@ -86,57 +91,69 @@ class Traffic:
         if not self.encounters:
             return []
         duration = max(min(path.times[-1] - path.times[0], horizon), 1e-3)
-        count = min(math.ceil(duration / (CHECK_STEP * self.scale.beat)), 1000)
-        times = path.times[0] + np.linspace(0, duration, count + 1)
-        own, (positions, courses, growth) = path.at(times), self.forecast(times)
-        offsets = own - positions
+        count = min(math.ceil(duration / (CHECK_STEP * self.scale.beat)), MOST_STEPS)
+        step = float(duration / count)
+        times = path.times[0] + step * np.arange(count + 1)
+        own = np.interp(times, path.times, path.points @ (1, 1j))
+        places, bows, growth = self._predict(times)
+        offsets = own - places
         # The closest point within each step, so that nothing fast slips between two samples.
-        starts, steps = offsets[:, :-1], np.diff(offsets, axis=1)
-        share = -(starts * steps).sum(-1) / np.maximum((steps**2).sum(-1), 1e-12)
-        share = np.clip(share, 0, 1)
-        nearest = starts + share[..., None] * steps
-        distances = length(nearest)
-        needed = self.needed(growth[:, 1:])
+        starts, drifts = offsets[:, :-1], offsets[:, 1:] - offsets[:, :-1] + 1e-9
+        shares = np.minimum(np.maximum(-(starts / drifts).real, 0), 1)
+        nearest = starts + shares * drifts
+        distances = np.abs(nearest)
         # From inside a domain, a path can do no better than to come no nearer.
-        margins = distances / np.maximum(np.minimum(needed, 0.98 * length(starts[:, :1])), 1e-6)
-        bows = unit(courses)
-        ahead = (offsets * bows).sum(-1)
-        abeam = bows[..., 0] * offsets[..., 1] - bows[..., 1] * offsets[..., 0]
-        crossed = np.diff(np.sign(abeam), axis=1) != 0
+        inside = NO_NEARER * np.abs(starts[:, :1]) + 1e-6
+        margins = distances / np.minimum(self.needed(growth[:, 1:]), inside)
+        seen = offsets * bows.conj()  # own ship ahead of her, and to her port
+        crossed = seen.imag[:, 1:] * seen.imag[:, :-1] < 0
         passings = []
-        for row, encounter in enumerate(self.encounters):
-            at = int(distances[row].argmin())
-            offset, step = nearest[row, at], steps[row, at]
-            time = float(times[at] + share[row, at] * duration / count)
-            crossings = ahead[row, 1:][crossed[row]]
-            unsafe = np.flatnonzero(margins[row] < 1) * (duration / count)
+        for row, (at, margin) in enumerate(zip(distances.argmin(1), margins.min(1), strict=True)):
+            encounter, offset = self.encounters[row], complex(nearest[row, at])
+            crossings = seen.real[row, 1:][crossed[row]].tolist()
+            unsafe = (step * np.flatnonzero(margins[row] < 1)).tolist() if margin < 1 else []
             passings.append(
                 Passing(
                     encounter,
-                    float(distances[row, at]),
-                    time,
-                    offset,
-                    float(margins[row].min()),
-                    float(unsafe[0]) if len(unsafe) else math.inf,
-                    float(unsafe[-1]) if len(unsafe) else 0.0,
-                    bool(offset[0] * step[1] - offset[1] * step[0] > 0),
-                    float(min(crossings, key=abs, default=math.nan)),
-                    self._lawful(
-                        encounter, own[: at + 2], crossings, abeam[row, at], ahead[row, at]
-                    ),
+                    distance=abs(offset),
+                    time=float(times[at] + shares[row, at] * step),
+                    offset=(offset.real, offset.imag),
+                    margin=float(margin),
+                    breach=unsafe[0] if unsafe else math.inf,
+                    cleared=unsafe[-1] if unsafe else 0.0,
+                    to_port=bool((offset.conjugate() * drifts[row, at]).imag > 0),
+                    crossing=min(crossings, key=abs, default=math.nan),
+                    lawful=self._lawful(encounter, own[: at + 2], crossings, seen[row, at]),
                 )
             )
         return passings
 
+    def _predict(self, times: Floats) -> tuple[_Places, _Places, Floats]:
+        """The growth is `sigmas` standard deviations of P(t) = Ppp + 2 t Ppv + t² Pvv, per axis."""
+        ahead = times - self._times
+        bows, way = self._bows, ahead * self._bows
+        if self._rates.any():
+            turning = np.minimum(LONGEST_ARC, WIDEST_ARC / np.maximum(np.abs(self._rates), 1e-9))
+            turning = np.minimum(ahead, turning)
+            half = np.exp(0.5j * self._rates * turning)
+            chord = turning * np.sinc(self._rates * turning / math.tau) * half * self._bows
+            bows = self._bows * half * half
+            way = chord + (ahead - turning) * bows
+        place, mixed, speed = self._spread
+        sigma = np.sqrt(np.maximum(place + ahead * (mixed + ahead * speed), 0) / 2)
+        growth = np.minimum(self.sigmas * sigma, self._most_growth)
+        return self._places + self.speeds * way, bows, growth
+
     def _lawful(
-        self, encounter: Encounter, own: Floats, crossings: Floats, abeam: float, ahead: float
+        self, encounter: Encounter, own: _Places, crossings: list[float], seen: complex
     ) -> bool:
-        """`own` runs up to the closest point, which is `ahead` of her and `abeam` to her port."""
+        """`own` runs up to the closest point, and `seen` is that point in her frame."""
+        bow_zone = BOW_CROSSING * encounter.limit
         if encounter.role == "head-on":
-            return bool(abeam > 0 or not -encounter.limit < ahead < BOW_CROSSING * encounter.limit)
+            return bool(seen.imag > 0 or not -encounter.limit < seen.real < bow_zone)
         if encounter.role == "give-way":
-            return not ((crossings > 0) & (crossings < BOW_CROSSING * encounter.limit)).any()
-        if encounter.role == "stand-on" and encounter.line is not None:
-            to_port = encounter.line.to_body(own)[:, 1]
+            return not any(0 < ahead < bow_zone for ahead in crossings)
+        if encounter.role == "stand-on" and (line := encounter.line):
+            to_port = ((own - complex(line.x, line.y)) * np.exp(-1j * line.heading)).imag
             return bool(to_port.max() < max(to_port[0], 0) + 2 * PORT_TOLERANCE * self.scale.span)
         return True

@@ -27,6 +27,10 @@ class PlanningSettings(Section, frozen=True):
     uncertainty: Annotated[
         float, about("Domains grow by this much of a track's predicted error", "σ", 0, 4)
     ] = 1.0
+    compass_drift: Annotated[
+        float,
+        about("How fast the compass's error may change, which blurs far courses", "°/min", 0, 5),
+    ] = 0.15
     harbour: Annotated[
         bool, about("Harbour mode: no alerts for moored boats, or for the shore")
     ] = False

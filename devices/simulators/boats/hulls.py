@@ -11,6 +11,7 @@ from devices.simulators.boats.scene import Boat
 
 HELM_TIME = 1.5  # s in which a helmsman means to take out an error of heading
 CATCH_UP_TIME = 20.0  # s in which he means to get back on an accepted path's schedule
+JOINING_TIME = 20.0  # s of a new path in which he looks for his place on it
 TRAFFIC_STEP = 0.5  # s
 
 
@@ -24,12 +25,17 @@ class Hull:
         self._turning_radius, self._acceleration = turning_radius, acceleration
         self._leg = 0
         self._path: Path | None = None
+        self._passed = 0  # points of the path
         east, north = boat.waypoints[1] if len(boat.waypoints) > 1 else (self.x, self.y + 1)
         self.heading = math.atan2(north - self.y, east - self.x)
         self.speed = self._leg_speed()
 
     def follow(self, path: Path | None) -> None:
+        """A path that was suggested a while ago is joined abreast of where she now is."""
         self._path = path
+        if path is not None:
+            opening = path.times <= path.times[0] + JOINING_TIME
+            self._passed = int(length(path.points[opening] - (self.x, self.y)).argmin())
 
     def advance(self, time: float, step: float) -> None:
         """Move on from `time`."""
@@ -65,19 +71,18 @@ class Hull:
 
     def _along_path(self, path: Path, time: float) -> tuple[float, float]:
         """Pure pursuit for the helm, and the path's own schedule for the throttle."""
-        here = np.array([self.x, self.y])
-        ahead = path.points[path.nearest(here) :]
         look = max(0.4 * self._turning_radius, 2 * HELM_TIME * self.speed)
-        beyond = length(ahead - here) >= look
-        if not beyond.any():
-            self._path = None
-            return 0.0, self.speed
-        east, north = (ahead[beyond.argmax()] - here).tolist()
+        while math.dist(aim := path.points[self._passed].tolist(), (self.x, self.y)) < look:
+            self._passed += 1
+            if self._passed == len(path.points):
+                self._path = None
+                return 0.0, self.speed
+        east, north = aim[0] - self.x, aim[1] - self.y
         error = max(-math.pi / 2, min(wrap(math.atan2(north, east) - self.heading), math.pi / 2))
         moment = min(time, float(path.times[-1]) - 1.0)
-        due, next_second = path.at([moment, moment + 1.0])
-        late = float((due - here) @ (math.cos(self.heading), math.sin(self.heading)))
-        planned = float(length(next_second - due))
+        (x, y), next_second = path.at([moment, moment + 1.0]).tolist()
+        late = (x - self.x) * math.cos(self.heading) + (y - self.y) * math.sin(self.heading)
+        planned = math.dist((x, y), next_second)
         speed = planned + max(-0.2 * planned, min(late / CATCH_UP_TIME, 0.05 * planned))
         return 2 * math.sin(error) / math.hypot(east, north), speed
 

@@ -25,7 +25,7 @@ from devices.simulators.boats.instruments import Instruments
 from devices.simulators.boats.radar import BEAM, FRAMES, SCANNER_TYPE, Scanner
 from devices.simulators.boats.scene import Scene
 
-PLOT_STEPS = 10  # to a turn, when no video is simulated
+PLOT_STEPS = 5  # to a turn, when no video is simulated
 HEADING_PERIOD, FIX_PERIOD, AIS_PERIOD = 0.2, 1.0, 10.0  # s
 SPOKES = navico_source("simulator", "236.6.7.8", 6678)
 REPORTS = navico_source("simulator", "236.6.7.9", 6679)
@@ -107,10 +107,10 @@ class Voyage(Source):
         yield echoes_packet(start + self.scene.radar.period, rows, self.scanner.reach, BEAM)
 
     def _sentences(self, time: float) -> Iterator[Packet]:
-        if self._is_due(FIX_PERIOD, time):
-            yield Packet(time, "nmea/gps", self._instruments.fix(time, self.own))
         if self._is_due(HEADING_PERIOD, time):
             yield Packet(time, "nmea/compass", self._instruments.heading(time, self.own))
+        if self._is_due(FIX_PERIOD, time):
+            yield Packet(time, "nmea/gps", self._instruments.fix(time, self.own))
         if self._is_due(AIS_PERIOD, time):
             for boat, *state in zip(self.scene.boats, *self.traffic.at(time), strict=True):
                 if boat.mmsi is not None:
