@@ -47,6 +47,10 @@ class Target(msgspec.Struct, frozen=True):
         return float(length(self.velocity))
 
     @property
+    def title(self) -> str:
+        return f"{self.id} {self.name}".strip()
+
+    @property
     def course(self) -> float:
         return float(direction(self.velocity))
 

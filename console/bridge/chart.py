@@ -39,6 +39,23 @@ class LandLayer(Layer[BridgeSnapshot]):
             canvas.region(snapshot.land, "land", "shore")
 
 
+class LearntLandLayer(Layer[BridgeSnapshot]):
+    name = "Learnt shore"
+    ink = "shore"
+    depth = 12
+
+    def status(self, snapshot: BridgeSnapshot) -> str:
+        if not snapshot.settings.tracking.learn_shore:
+            return "not learning"
+        if snapshot.learnt_land is None:
+            return "none yet" if snapshot.video.frames else "needs radar video"
+        return f"{snapshot.learnt_land.area / 1e4:,.1f} ha"
+
+    def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
+        if snapshot.learnt_land is not None and snapshot.settings.tracking.learn_shore:
+            canvas.region(snapshot.learnt_land, canvas.palette.colour("shore", 0.6), None)
+
+
 class RingsLayer(Layer[BridgeSnapshot]):
     name = "Rings and bearing scale"
     ink = "grid"
@@ -92,12 +109,9 @@ class OwnShipLayer(Layer[BridgeSnapshot]):
                 1.0,
                 opacity=0.6,
             )
-        canvas.line(
-            [own.position, own.position + own.velocity * display.vector_time],
-            "text",
-            1.5,
-            dashed=True,
-        )
+        if display.motion(snapshot) == "true":
+            tip = own.position + own.velocity * display.vector_time
+            canvas.line([own.position, tip], "text", 1.5, dashed=True)
         hull = rotate(_HULL, float(direction(canvas.camera.toward(own.heading))))
         canvas.pen("text", 1.5)
         canvas.painter.setBrush(canvas.palette.colour("water"))
@@ -119,14 +133,13 @@ class OwnShipLayer(Layer[BridgeSnapshot]):
                 ("LON", units.coordinate(readings.lon, 3, "EW")),
             ]
             canvas.readouts("bottom left", place, 13)
-        motion = "true" if snapshot.reference == "ground" else "relative"
         canvas.readouts(
             "top right",
             [
                 ("RANGE", display.distance(display.radius)),
                 ("RINGS", display.distance(ring_spacing(display))),
                 ("VIEW", display.orientation(snapshot)),
-                ("VECTORS", f"{display.vector_time / 60:g} min {motion}"),
+                ("VECTORS", f"{display.vector_time / 60:g} min {display.motion(snapshot)}"),
             ],
             13,
         )

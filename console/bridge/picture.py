@@ -17,6 +17,7 @@ from core.stations.bridge.radar import Video
 
 AGES = 8  # steps in which an echo fades during a turn
 FADE = 0.4  # share of its brightness that it has lost by then
+DOPPLER = {15: "approaching", 14: "receding"}  # amplitudes, and their roles in the palette
 MOST_PIXELS = 1400  # across the picture; a finer screen gets it scaled up
 
 
@@ -62,7 +63,7 @@ class PictureLayer(Layer[BridgeSnapshot]):
         self._buffer = PolarBuffer()
         self._table_key: tuple[object, ...] = ()
         self._table: Ints = np.zeros((0, 0), np.int32)
-        self._colours: dict[str, list[int]] = {}
+        self._colours: dict[tuple[str, bool], list[int]] = {}
 
     def status(self, snapshot: BridgeSnapshot) -> str:
         return f"a turn in {snapshot.video.period:.1f} s" if snapshot.video.frames else "no video"
@@ -94,10 +95,14 @@ class PictureLayer(Layer[BridgeSnapshot]):
         pixels = polar.take(self._index_table(box, x, y, reach, density), mode="clip")
         height, width = pixels.shape
         image = QImage(pixels.data, width, height, width, QImage.Format.Format_Indexed8)
-        image.setColorTable(self._colour_table(canvas.palette))
+        image.setColorTable(self._colour_table(canvas.palette, video.frames[-1].doppler))
         canvas.painter.drawImage(box, image)
         beam = snapshot.reach * unit(video.frames[-1].angles[-1] + video.bows[-1])
         canvas.line([snapshot.antenna, snapshot.antenna + beam], "echo", 1.0, opacity=0.35)
+        if video.frames[-1].doppler:
+            for ink in reversed(DOPPLER.values()):
+                middle = canvas.corner("bottom right", 100, 14).center()
+                canvas.text((middle.x(), middle.y()), f"■ {ink}".ljust(15), ink, 12)
 
     def _index_table(self, box: QRect, x: float, y: float, reach: float, density: float) -> Ints:
         """For each pixel, its place in the flattened polar buffer."""
@@ -123,14 +128,15 @@ class PictureLayer(Layer[BridgeSnapshot]):
             )
         return self._table
 
-    def _colour_table(self, palette: Palette) -> list[int]:
+    def _colour_table(self, palette: Palette, doppler: bool) -> list[int]:
         """By age in the high four bits and amplitude in the low."""
-        if palette.name not in self._colours:
-            self._colours[palette.name] = [
-                palette.colour("echo", (0.35 + 0.65 * level / 15) * (1 - FADE * age / AGES)).rgba()
+        if (palette.name, doppler) not in self._colours:
+            inks = [DOPPLER.get(level, "echo") if doppler else "echo" for level in range(16)]
+            self._colours[palette.name, doppler] = [
+                palette.colour(ink, (0.35 + 0.65 * level / 15) * (1 - FADE * age / AGES)).rgba()
                 if level and age < AGES
                 else 0
                 for age in range(16)
-                for level in range(16)
+                for level, ink in enumerate(inks)
             ]
-        return self._colours[palette.name]
+        return self._colours[palette.name, doppler]

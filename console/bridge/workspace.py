@@ -2,12 +2,18 @@
 
 import math
 
-from console.bridge.chart import LandLayer, OwnShipLayer, RingsLayer
+from console.bridge.chart import LandLayer, LearntLandLayer, OwnShipLayer, RingsLayer
 from console.bridge.decision import BridgeDecision
-from console.bridge.display import Display
+from console.bridge.display import MOTION, ORIENTATION, Display
+from console.bridge.markers import MarkerLayer, MarkerTool
+from console.bridge.motion import MotionPanel
+from console.bridge.options import OptionsPanel
+from console.bridge.past import PastPositionsLayer, PlotsLayer, TrailsLayer
 from console.bridge.picture import PictureLayer
-from console.bridge.symbols import PlotsLayer, TargetLayer
+from console.bridge.symbols import AisLayer, EllipsesLayer, LabelsLayer, TargetLayer
 from console.bridge.targets import TargetsPanel
+from console.bridge.watch import AcquireTool, ZoneLayer, ZoneTool
+from console.widgets.controls import action
 from console.widgets.heat import HeatLayer
 from console.widgets.panel import Desk
 from console.widgets.tree import TreePanel
@@ -19,6 +25,7 @@ RANGES = (
     *(50, 100, 200, 300, 400, 600, 800, 1000, 1500, 2000),
     *(miles * NAUTICAL_MILE for miles in (1.5, 2, 3, 4, 6, 8, 12, 16, 24, 36, 48)),
 )
+OFF_CENTRE = 0.55  # of the picture's radius
 
 
 class BridgeWorkspace(Workspace[BridgeSnapshot]):
@@ -31,25 +38,48 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
         super().__init__("bridge", desk, decision, tree)
         self._reach = math.inf
         self.view.radius, self.view.zooms_to_pointer = display.radius, False
-        self.targets = TargetsPanel(display)
         lost = HeatLayer[BridgeSnapshot]("Lost targets", lambda now: now.lost, depth=8, top=0.1)
+        self.targets = TargetsPanel(desk, display)
+        self.options = OptionsPanel(desk, display)
+        self.motion = MotionPanel(display)
+        self.markers = MarkerLayer(display, self.view)
         for layer in (
             LandLayer(),
+            LearntLandLayer(),
             PictureLayer(),
             RingsLayer(display),
             lost,
             lost.bar,
             PlotsLayer(),
+            TrailsLayer(display),
+            ZoneLayer(),
+            PastPositionsLayer(display),
+            EllipsesLayer(),
+            AisLayer(display),
             TargetLayer(display),
             OwnShipLayer(display),
+            self.markers,
+            LabelsLayer(display),
         ):
             self.add_layer(layer)
         self.add_action("Centre on own ship, at the radar's range", self._centre, "C", "centre")
-        self.add_action("Head-up or north-up", self._turn, "N", "north")
-        for panel in (self.targets, tree, self.layer_list):
+        self.add_action("Off-centre, to see further ahead", self._look_ahead, "F", "ahead")
+        self.add_action("Head-up, north-up or course-up", self._turn, "N", "north")
+        self.add_action("True or relative vectors and trails", self._swap_motion, "V", "vector")
+        action(self, "The selected target's motion over time", display.toggle_history, "H")
+        action(self, "Cancel the selected target, or all lost ones", self.targets.cancel, "Del")
+        for tool in (
+            AcquireTool(desk, self.view),
+            MarkerTool(self.markers),
+            ZoneTool(desk, display),
+        ):
+            self.add_tool(tool)
+        for panel in (self.targets, tree, self.layer_list, self.options):
             self.add_panel(panel)
+        self.add_panel(self.motion, "below")
         decision.install(self)
         display.changed.connect(self._redraw)
+        display.changed.connect(self.refresh_panels)
         self.view.moved.connect(self._redraw)
 
     def aim(self, snapshot: BridgeSnapshot) -> None:
@@ -76,11 +106,24 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
         self.view.offset, self._reach = (0.0, 0.0), math.inf
         self._redraw()
 
+    def _look_ahead(self) -> None:
+        if (snapshot := self.view.snapshot) is not None:
+            ahead = self.view.camera.toward(snapshot.own.heading)
+            right, down = (-OFF_CENTRE * self.view.rim * ahead).tolist()
+            self.view.offset = (right, down) if self.view.offset == (0, 0) else (0.0, 0.0)
+            self._redraw()
+
+    def _swap_motion(self) -> None:
+        if self.view.snapshot is not None and self.view.snapshot.reference != "ground":
+            self.desk.notify("Without position and heading, motion can only be relative.")
+        else:
+            self.display.step(MOTION)
+
     def _turn(self) -> None:
         if self.view.snapshot is not None and self.view.snapshot.reference == "bow":
             self.desk.notify("Without a heading the picture can only be head-up.")
         else:
-            self.display.next_orientation()
+            self.display.step(ORIENTATION)
 
     def _redraw(self) -> None:
         if self.view.snapshot is not None:

@@ -50,6 +50,6 @@ class Scan:
     occupied: Bools | None = None  # (rows, cells) out to `reach`, land included
     swept: Bools | None = None  # (rows,) False where spokes were lost or blanked
 
-    def keeping(self, chosen: Bools) -> "Scan":
+    def keeping(self, chosen: Bools | Ints) -> "Scan":
         """The same scan with only those plots."""
         return replace(self, plots=self.plots[chosen])

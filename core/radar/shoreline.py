@@ -5,7 +5,6 @@ echoes and loses it while it does not; lasting echoes that join into something l
 are land. The land is kept as polygons, which outlive the grid and seed it on the way back.
 """
 
-import dataclasses
 import functools
 import math
 from collections.abc import Sequence
@@ -66,7 +65,7 @@ class Shoreline:
             keep &= moving | ~self._touches(plots, extents)
         elif settings.learn_shore and self.land is not None:
             keep &= ~shapely.contains_xy(self.land, *plots.positions.T)
-        return scan if keep.all() else dataclasses.replace(scan, plots=plots[keep])
+        return scan if keep.all() else scan.keeping(keep)
 
     def _lay(self, scan: Scan) -> None:
         """Centre the grid on the antenna, and fill what is new to it from the known land."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.geometry import Floats, length
+from core.geometry import Floats, length, rotate
 from core.hypotheses import Verdict
 from core.radar.scan import Plots, Scan
 from core.settings.tracking import TrackingSettings
@@ -91,10 +91,23 @@ class History:
         key = int(tracks.keys[distances.argmin()])
         chosen = tracks.keys == key
         existence = np.maximum(tracks.existence, WANTED_EXISTENCE * chosen)
-        tracks = tracks._replace(wanted=tracks.wanted | chosen, existence=existence)
-        self._picture = self._picture._replace(tracks=tracks)
-        self._entries.clear()  # tracking them again would undo this
+        self._amend(tracks._replace(wanted=tracks.wanted | chosen, existence=existence))
         return key
+
+    def realign(self, antenna: Floats, turn: float, scale: float) -> None:
+        """Move every track about the antenna as its echo will move."""
+
+        def moved(points: Floats) -> Floats:
+            return np.asarray(antenna + scale * rotate(points - antenna, turn))
+
+        tracks = self.tracks
+        means, trail = tracks.means.copy(), tracks.trail.copy()
+        means[..., :2], trail[..., 1:] = moved(means[..., :2]), moved(trail[..., 1:])
+        self._amend(tracks._replace(means=means, trail=trail, berths=moved(tracks.berths)))
+
+    def _amend(self, tracks: Tracks) -> None:
+        self._picture = self._picture._replace(tracks=tracks)
+        self._entries.clear()  # tracking those scans again would undo this
 
     def _run(self, entry: _Entry, settings: TrackingSettings) -> Tracks:
         step = tracker.Step(entry.before, entry.scan, entry.turned, settings)

@@ -1,6 +1,5 @@
 """Scans and AIS reports in; one list of numbered targets out."""
 
-import dataclasses
 import math
 
 import numpy as np
@@ -10,7 +9,7 @@ from core.geometry import Floats, Point, length, wrap
 from core.hypotheses import HypothesisTree, Judge
 from core.messages import Command
 from core.messages.marine import AisReport
-from core.radar.scan import Scan
+from core.radar.scan import Plots, Scan
 from core.radar.shoreline import Shoreline
 from core.settings.tracking import TrackingSettings
 from core.tracking import ais, doubts
@@ -47,12 +46,14 @@ class Lookout:
     def __init__(self, settings: TrackingSettings) -> None:
         self.settings = settings
         self.fleet = ais.Fleet()
+        self.shore = Shoreline()
         self._issued = 0
         self.reset()
 
     def reset(self) -> None:
         """Forget every position, as when the frame of reference changes."""
-        self.shore = Shoreline()
+        self.shore.load(None)
+        self.plots: Plots | None = None  # of the last scan, without the land
         self.fleet.forget_places()
         self._ship_numbers: dict[int, int] = {}  # by MMSI
         self._lost: list[Target] = []  # each at the time of its loss
@@ -76,6 +77,7 @@ class Lookout:
             if target.status == "tracked" and not target.stationary
         ]
         scan = self.shore.sift(_sound(scan), under_way, self.settings)
+        self.plots = scan.plots
         ended = self._history.advance(scan, turned, self.settings)
         self._lost = [t for t in self._lost if 0 <= scan.time - t.time < self.settings.lost_time]
         for key in ended.keys[ended.mature].tolist():
@@ -141,6 +143,11 @@ class Lookout:
                 return
         if self._history.models == self.settings.models:
             self._publish()
+
+    def realign(self, turn: float, scale: float) -> None:
+        """The radar's calibration has changed, so its echoes will now lie turned and scaled."""
+        self._history.realign(self._antenna, turn, scale)
+        self.fleet.recalibrated()
 
     def _restart(self) -> None:
         self._history = History(self.settings)
@@ -216,4 +223,4 @@ def _sound(scan: Scan) -> Scan:
     if len(usable) == len(plots) <= MOST_PLOTS:
         return scan
     nearest = np.sort(usable[np.argsort(ranges[usable], kind="stable")[:MOST_PLOTS]])
-    return dataclasses.replace(scan, plots=plots[nearest])
+    return scan.keeping(nearest)

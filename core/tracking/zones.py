@@ -8,6 +8,8 @@ import numpy as np
 from core.geometry import Bools, Floats, direction, length, unit
 from core.settings.tracking import TrackingSettings, Zone
 
+ZONES = (1, 2)
+
 
 class GuardZone(NamedTuple):
     inner: float  # m
@@ -41,5 +43,5 @@ class GuardZone(NamedTuple):
 
 def guard_zones(settings: TrackingSettings) -> dict[int, GuardZone]:
     """The zones that are set, by number."""
-    zones = {1: settings.guard_zone_1, 2: settings.guard_zone_2}
-    return {number: GuardZone.of(zone) for number, zone in zones.items() if zone is not None}
+    zones = zip(ZONES, (settings.guard_zone_1, settings.guard_zone_2), strict=True)
+    return {number: GuardZone.of(zone) for number, zone in zones if zone is not None}

@@ -15,14 +15,16 @@ from core.messages.marine import AisReport
 from core.navigation.navigator import Readings, Reference
 from core.obstacles import Heat, LostTargets
 from core.planning import Pilot, PilotView
-from core.radar.coast import Coast
 from core.radar.scan import Plots, Scan
 from core.settings import Settings
 from core.stations.base import Snapshot, Station
+from core.stations.bridge.guard import Guard
 from core.stations.bridge.instruments import Instruments
+from core.stations.bridge.logbook import Logbook
 from core.stations.bridge.radar import Video
 from core.stations.bridge.rows import OwnShipRow, TrackRow
-from core.tracking import Lookout
+from core.stations.bridge.shores import LoadShore, Shores, as_geojson
+from core.tracking import Calibration, Lookout
 from core.vessels import OwnShip, Target
 
 PLOT_LIFE = 6.0  # s for which the plots of the last scan are shown
@@ -38,8 +40,11 @@ class BridgeSnapshot(Snapshot, frozen=True):
     reach: float  # of the radar, m; infinite if unknown
     video: Video
     plots: Plots | None
-    land: shapely.Geometry | None
+    land: shapely.Geometry | None  # of the chart
+    learnt_land: shapely.Geometry | None
     targets: tuple[Target, ...]
+    logbook: Logbook
+    calibration: Calibration | None
     dangerous: frozenset[int]
     pilot: PilotView
     lost: Heat | None  # where lost targets may be
@@ -53,16 +58,17 @@ class BridgeStation(Station):
         self.lost = LostTargets()
         self.pilot = Pilot(settings, self.decisions, self.alerts)
         self._navigator = self.instruments.navigator
-        self._chart: Chart | None = None
-        self._coast: Coast | None = None
+        self._shores = Shores(self.lookout.shore)
+        self._guard = Guard(self.alerts)
+        self._logbook = Logbook()
+        self._installation = settings.radar
         self._route: Route | None = None
         self._plots: Plots | None = None
         self._scans = 0
-        self._scanned = self._piloted = -math.inf
+        self._scanned = self._piloted = self._reviewed = -math.inf
 
     def snapshot(self) -> BridgeSnapshot:
         navigator, radar, time = self._navigator, self.instruments.radar, self.time
-        coast = self._coast if self._frame else None
         return BridgeSnapshot(
             **self._common(),
             sensors=self.instruments.health(time),
@@ -75,7 +81,10 @@ class BridgeStation(Station):
             reach=radar.reach,
             video=radar.video(time),
             plots=self._plots if time - self._scanned < PLOT_LIFE else None,
-            land=coast.land if coast else None,
+            land=self._shores.charted,
+            learnt_land=self.lookout.shore.land,
+            logbook=self._logbook,
+            calibration=self.lookout.fleet.calibration(),
             targets=self.lookout.targets(time),
             dangerous=self.pilot.dangerous,
             pilot=self.pilot.view(),
@@ -84,6 +93,10 @@ class BridgeStation(Station):
 
     def summary(self) -> dict[str, Any]:
         return super().summary() | {"scans": self._scans, "spokes": self.instruments.radar.spokes}
+
+    def documents(self) -> dict[str, object]:
+        land, frame = self.lookout.shore.land, self._frame
+        return {"shore.geojson": as_geojson(land, frame)} if frame and land is not None else {}
 
     def tables(self) -> tuple[type[Row], ...]:
         return (TrackRow, OwnShipRow) if self._scans else ()
@@ -105,24 +118,41 @@ class BridgeStation(Station):
             case AisReport():
                 self._report(message)
             case Chart():
-                self._chart, self._coast = message, None
+                self._shores.set_chart(message)
+                self._place_maps()
+            case LoadShore():
+                self._shores.load(message)
                 self._place_maps()
             case Route():
                 self._route = message
                 self._place_route()
             case Tick():
                 self.pilot.tick(self.time)
+                if self.time - self._reviewed > LONGEST_SCAN:
+                    self._review_now()
             case Room():
                 self.warn("The map is a room; the Bridge needs a shoreline in degrees")
             case Configure():
-                self.lookout.settings, self.pilot.settings = self.settings.tracking, self.settings
+                self._configure()
             case Command():
                 self.lookout.obey(message)
                 self.emit(*self.pilot.obey(self._navigator.own(self.time), message))
+                self._review_now()
+
+    def _configure(self) -> None:
+        self.lookout.settings, self.pilot.settings = self.settings.tracking, self.settings
+        old, new = self._installation, self.settings.radar
+        if (old.bearing_offset, old.range_scale) != (new.bearing_offset, new.range_scale):
+            turn = math.radians(old.bearing_offset - new.bearing_offset)
+            self.lookout.realign(turn, new.range_scale / old.range_scale)
+        self._installation = new
+        self._review_now()
 
     def _reframe(self) -> None:
         """Positions now mean something else, so nothing that was placed before still holds."""
+        self._shores.reframe()
         self.lookout.reset()
+        self._logbook = Logbook()
         self.lost = LostTargets()
         self._plots = None
         self.decisions.offer(self.time, ())
@@ -132,10 +162,8 @@ class BridgeStation(Station):
         self._place_route()
 
     def _place_maps(self) -> None:
-        frame, here = self._frame, self._navigator.own(self.time).position
-        if frame and self._chart and not (self._coast and self._coast.serves(here)):
-            self._coast = Coast(self._chart, frame, here)
-        self.pilot.shore = self._coast.land if frame and self._coast else None
+        self._shores.place(self._frame, self._navigator.own(self.time).position)
+        self.pilot.shore = self._shores.land
 
     def _place_route(self) -> None:
         frame, route = self._frame, self._route
@@ -151,13 +179,15 @@ class BridgeStation(Station):
         self._scans += 1
         self._scanned = self.time
         own = self._navigator.own(scan.time)
-        self._place_maps()
-        if self._frame and self._coast:
+        if self._frame and self._shores.coast:
             scan = scan.keeping(
-                self._coast.afloat(scan.plots.positions, self.settings.radar.shore_margin)
+                self._shores.coast.afloat(scan.plots.positions, self.settings.radar.shore_margin)
             )
         self._plots = scan.plots
         self.lookout.update(scan, own)
+        self._place_maps()
+        if self.lookout.plots is not None:
+            self._logbook = self._logbook.with_echoes(scan.time, self.lookout.plots)
         targets = self.lookout.targets(scan.time)
         convergence = self._navigator.positioner.convergence
         confirmed = (target for target in targets if target.status == "tracked" and target.by_radar)
@@ -167,10 +197,19 @@ class BridgeStation(Station):
 
     def _advise(self, own: OwnShip, targets: tuple[Target, ...], scan: Scan | None = None) -> None:
         self._piloted = self.time
+        self._review(own, targets)
         self.lost.update(own.time, scan, targets, self.pilot.shore, self.settings.obstacles)
         self.emit(
             *self.pilot.update(own, targets, self.instruments.radar.reach, self.lost.pieces())
         )
+
+    def _review(self, own: OwnShip, targets: tuple[Target, ...]) -> None:
+        self._reviewed = self.time
+        self._guard.review(own, targets, self.settings.tracking)
+        self._logbook = self._logbook.with_targets(own, targets)
+
+    def _review_now(self) -> None:
+        self._review(self._navigator.own(self.time), self.lookout.targets(self.time))
 
     def _report(self, report: AisReport) -> None:
         if report.lat is None or report.lon is None:

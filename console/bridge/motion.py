@@ -1,0 +1,43 @@
+"""The selected target's speed, course and model probabilities over time."""
+
+import numpy as np
+
+from console.bridge.display import Display
+from console.widgets.controls import label, row
+from console.widgets.panel import Panel
+from console.widgets.plots import Series, TimePlot
+from core.geometry import KNOT, direction, length, to_compass
+from core.stations.bridge import BridgeSnapshot
+from core.stations.bridge.logbook import SHARES, TIME, VELOCITY
+from core.vessels import MODELS
+
+
+class MotionPanel(Panel[BridgeSnapshot]):
+    title = "Motion"
+
+    def __init__(self, display: Display) -> None:
+        super().__init__()
+        self._display = display
+        self.speed = TimePlot("Speed, kn", [Series("", "accent")])
+        self.course = TimePlot("Course, °", [Series("", "accent")])
+        shares = [Series(name, ink, dashed=ink % 2 == 1) for ink, name in enumerate(MODELS)]
+        self.models = TimePlot("Models", shares, (0, 1))
+        self.hint = label("Click a tracked target to see its last six minutes.", "muted")
+        self.setLayout(row(self.hint, self.speed, self.course, self.models, margin=6))
+
+    def wanted(self, snapshot: BridgeSnapshot) -> bool:
+        return self._display.history
+
+    def refresh(self, snapshot: BridgeSnapshot) -> None:
+        page = snapshot.logbook.targets.get(self._display.selected or 0)
+        self.hint.setVisible(page is None)
+        for plot in (self.speed, self.course, self.models):
+            plot.setVisible(page is not None)
+        if page is None:
+            return
+        ages, speeds = page[:, TIME] - snapshot.time, length(page[:, VELOCITY])
+        courses = np.where(speeds > 0, to_compass(direction(page[:, VELOCITY])), np.nan)
+        courses[1:][np.abs(np.diff(courses)) > 180] = np.nan  # no line across the plot at north
+        self.speed.show_series((ages, speeds / KNOT))
+        self.course.show_series((ages, courses))
+        self.models.show_series(*((ages, shares) for shares in page[:, SHARES].T))
