@@ -33,10 +33,10 @@ POSE_COLUMNS = (
     Column("Heading", "Heading"),
     Column("± m", "00.000", "Standard deviation of the position"),
     Column(
-        "NIS", "00.0", "Mean squared innovation over the last minute, in deviations; 1 is honest"
+        "NIS", "00.00", "Mean squared innovation over the last minute, in deviations; 1 is honest"
     ),
 )
-LEARNT_COLUMNS = (Column("Learnt error"), Column("Value", "-0.000 ± 0.000"), Column("", "rad/m"))
+LEARNT_COLUMNS = (Column("Learnt error"), Column("Value", "+0.000 ± 0.0000"), Column("", "rad/m"))
 
 
 class RobotPanel(Panel[LabSnapshot]):
@@ -143,7 +143,7 @@ def _cells(track: Track, now: float) -> tuple[str, ...]:
         f"{y:.2f}",
         f"{math.degrees(heading):.1f}°",
         f"{position_sigma(estimate.covariance):.3f}",
-        f"{np.mean(used**2):.1f}" if len(used) else units.BLANK,
+        f"{np.mean(used**2):.2f}" if len(used) else units.BLANK,
     )
 
 

@@ -187,7 +187,7 @@ class Belief:
                 possible &= ~alike(state, judgement.bank.state).any(axis=1)
         if not possible.any():
             return targets[:0]
-        born = self._born(at.take(state, possible), time, f"Drawn from {feature.name}")
+        born = self._born(at.take(state, possible), time, f"From {feature.name}")
         mass, targets = self.elsewhere * (1 - feature.stray), targets[possible]
         born.tags[:, MATCHED] = 1
         if self.bank.size and self.bank.tags[best := self.bank.weights.argmax(), MATCHED] >= PROVEN:

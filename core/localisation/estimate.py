@@ -16,3 +16,4 @@ class PoseEstimate(msgspec.Struct, frozen=True):
     covariance: Floats  # (3, 3) of x, y and heading
     health: Trust
     source: str  # in words, such as "outside" or "EKF"
+    fits: bool = True  # False while the latest scan casts doubt on it, ahead of any proof

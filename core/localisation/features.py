@@ -43,7 +43,7 @@ class Feature(ABC):
     moment: Moment
     place: Point  # in the robot's frame
     label: int | None = None
-    stray: float  # chance that it is of nothing on the map
+    stray = MISREAD  # chance that it is of nothing on the map; learnt, where there is no label
     volume: float  # 1 / its density if the pose were unknown, per target that might be in view
     memory: float  # s in which seeing the same thing again becomes fresh evidence
 
@@ -91,11 +91,11 @@ class LandmarkFeature(Feature):
         self.noise = np.diag([along + moment.distance_variance, across + moment.turn_variance])
         if self.label is None:
             self.name, self._targets = "an unlabelled landmark", np.arange(len(self._places))
-            self.stray, self.volume, self.memory = settings.clutter, FIELD / IN_VIEW, MEMORY
+            self.volume, self.memory = FIELD / IN_VIEW, MEMORY
         else:
             self.name = f"landmark {self.label}"
             self._targets = np.array([landmarks.index[self.label]])
-            self.stray, self.volume, self.memory = MISREAD, FIELD, LABELLED_MEMORY
+            self.volume, self.memory = FIELD, LABELLED_MEMORY
 
     def pairs(self, state: Gaussian) -> tuple[Ints, Ints]:
         if self.label is not None:

@@ -14,6 +14,7 @@ from core.localisation.belief import Belief
 from core.localisation.estimate import PoseEstimate, Trust
 from core.localisation.features import Feature, LandmarkFeature, LandmarkMap, seen_at
 from core.localisation.methods import Extended
+from core.localisation.misfit import Misfit
 from core.localisation.motion import Moment
 from core.localisation.novelty import Novelty
 from core.localisation.odometer import Odometer
@@ -28,9 +29,6 @@ SCAN_INTERVAL = 0.25  # s between the scans that are used
 PATIENCE = 0.5  # s that the filter stays behind the present, for readings still on their way
 SURE = 0.95  # probability near the best hypothesis, from which the pose is trusted
 NEAR_POSITION, NEAR_HEADING = 0.3, 0.3  # m and rad: near, in that sense
-FIT_MEMORY = 20  # features over which the share that did not fit is averaged
-POOR_FIT = 0.55  # that share, from which the pose is doubted
-DOUBT_FEATURES = 3  # in one look, so that a new candidate can prove itself at once
 ROUGHENING = 0.01  # rate at which the sensor's noise is learnt, per sighting
 MOST_ROUGHNESS = 100.0  # factor on a variance
 CALIBRATION_KEPT = 0.8  # share of what was learnt that a new candidate inherits
@@ -62,7 +60,7 @@ class Localiser:
         self._reckoned = Pose(0.0, 0.0, 0.0)
         self._landmarks, self._walls = LandmarkMap({}), WallMap(Room(0.0))
         self._last_scan = -math.inf
-        self._misfit = 0.0
+        self._laser, self._camera = Misfit(), Misfit()
 
     @property
     def has_map(self) -> bool:
@@ -110,14 +108,14 @@ class Localiser:
                 return []
             self._last_scan = reading.time
         self.advance(reading.time)
-        moment = self._moment(reading.time)
+        moment, by_laser = self._moment(reading.time), isinstance(reading, LaserScan)
         features, seen = self._features(reading, moment)
         if features:
-            fits = self._weigh(features, reading.time)
+            fits = self._weigh(features, reading.time, self._laser if by_laser else self._camera)
             seen += [
                 self._observation(reading.time, *pair) for pair in zip(features, fits, strict=True)
             ]
-        robot, by_laser = None, isinstance(reading, LaserScan)
+        robot = None
         if seen and self.belief.bank.size:
             robot = Pose(*map(float, moment.poses(self.belief.bank.state.mean[0])))
         return [msgspec.structs.replace(one, by_laser=by_laser, robot=robot) for one in seen]
@@ -144,7 +142,9 @@ class Localiser:
         elif self.has_map and at.position_sigma(covariance) > self.settings.most_uncertainty:
             health = "uncertain"
         source = self.belief.kind.upper() if self.has_map else "odometry"
-        return PoseEstimate(Pose(x, y, wrap(heading)), covariance, health, source)
+        return PoseEstimate(
+            Pose(x, y, wrap(heading)), covariance, health, source, not self._laser.surprised
+        )
 
     def _moment(self, time: float) -> Moment:
         return Moment.of(self._odometer, time, self.time, self._lead(), self.settings)
@@ -174,16 +174,18 @@ class Localiser:
                 unknown.append(Observation(reading.time, seen_at(sighting, settings), label, False))
         return features[:MOST_SIGHTINGS], unknown
 
-    def _weigh(self, features: list[Feature], time: float) -> list[Fit | None]:
-        """A wrong pose can live on one lucky match, so a poor share of matches starts a search."""
-        doubt = self._misfit > POOR_FIT and len(features) >= DOUBT_FEATURES
-        if doubt:
-            self._novelty, self._misfit = Novelty(), 0.0
+    def _weigh(self, features: list[Feature], time: float, misfit: Misfit) -> list[Fit | None]:
+        least = self.settings.clutter
+        for feature in features:
+            if feature.label is None:
+                feature.stray = misfit.clutter(least)
+        if doubt := misfit.take_doubt(len(features), least):
+            self._novelty = Novelty()
         robot = self._odometer.carry(self._reckoned, self.time, time - self._lead())
         weighed = [(one, self._novelty.of(one, robot, time)) for one in features]
         fits = self.belief.observe(weighed, self.time, self.settings, self._walls.floor, doubt)
-        for fit in fits:
-            self._misfit += ((fit is None or not fit.used) - self._misfit) / FIT_MEMORY
+        used = [fit is not None and fit.used for fit in fits]
+        misfit.add(used, least, trusted=any(used) and self.belief.elsewhere < 1 - SURE)
         if self.settings.calibrate:
             self._learn(features, fits)
         return fits

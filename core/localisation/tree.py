@@ -16,7 +16,10 @@ from core.sketch import Ellipse, Ink, Sketch, Spot
 NAME = "Pose"
 ROOT, ELSEWHERE = "pose", "elsewhere"
 PRUNED_TIME = 30.0  # s for which a pruned hypothesis stays in the tree
+MOST_LEAVES, LEAST_LEAVES = 40, 6  # living ones; the rest of a search are shown as one
+SLIGHT = 1e-3  # of the best hypothesis
 MOST_SET_ASIDE = 4  # shown for each verdict
+_MINOR = -1
 _LEVELS = {"search": SEARCH, "candidate": CANDIDATE, "hypothesis": NUMBER}
 
 
@@ -26,12 +29,13 @@ class _Leaf(NamedTuple):
     covariance: Floats
     probability: float
     end: str  # why it is gone, if it is
+    minor: bool
 
     def sketch(self) -> Sketch:
         x, y, heading = self.pose
-        ink: Ink = "muted" if self.end else "warning"
-        label = "" if self.end else f"{self.probability:.0%}"
-        return Ellipse((x, y), self.covariance, ink), Spot((x, y), label, ink, heading)
+        ink: Ink = "muted" if self.end or self.minor else "text"
+        spot = Spot((x, y), "", ink, heading)
+        return (spot,) if self.minor else (Ellipse((x, y), self.covariance, ink), spot)
 
 
 def chosen(belief: Belief, key: str) -> Ints | None:
@@ -46,8 +50,8 @@ def chosen(belief: Belief, key: str) -> Ints | None:
 def build(belief: Belief, time: float) -> HypothesisTree:
     searches: dict[int, dict[int, list[_Leaf]]] = defaultdict(lambda: defaultdict(list))
     for _, leaf in sorted({leaf.tags[NUMBER]: leaf for leaf in _leaves(belief, time)}.items()):
-        searches[leaf.tags[SEARCH]][leaf.tags[CANDIDATE]].append(leaf)
-    nodes = [Hypothesis(ROOT, None, "Where is the robot?", 1.0, _overview(belief))]
+        searches[leaf.tags[SEARCH]][_MINOR if leaf.minor else leaf.tags[CANDIDATE]].append(leaf)
+    nodes = [Hypothesis(ROOT, None, "Pose", 1.0, _overview(belief))]
 
     def add(key: str, parent: str, label: str, text: str, leaves: list[_Leaf]) -> str:
         alive = [leaf for leaf in leaves if not leaf.end]
@@ -61,8 +65,9 @@ def build(belief: Belief, time: float) -> HypothesisTree:
         began, cause = belief.searches[number]
         every = [leaf for leaves in candidates.values() for leaf in leaves]
         left = sum(not leaf.end for leaf in every)
-        text = f"{cause}, {max(time - began, 0):.0f} s ago. Hypotheses left from it: {left}."
+        text = f"Begun {max(time - began, 0):.0f} s ago. Hypotheses left from it: {left}."
         search = add(f"search/{number}", ROOT, cause, text, every)
+        minor = candidates.pop(_MINOR, [])
         for candidate, leaves in candidates.items():
             parent = search
             if len(leaves) > 1 or f"candidate/{candidate}" in belief.judgements:
@@ -72,6 +77,9 @@ def build(belief: Belief, time: float) -> HypothesisTree:
                 x, y, heading = leaf.pose
                 label = f"{x:.1f}, {y:.1f} m, {math.degrees(heading):.0f}°"
                 add(f"hypothesis/{leaf.tags[NUMBER]}", parent, label, _explain(leaf), [leaf])
+        if minor:
+            text = "The least likely hypotheses of this search, which are still followed."
+            add(f"rest/{number}", search, f"{len(minor)} more", text, minor)
     text = "None of the other hypotheses is right. When this grows, new candidates are drawn."
     nodes.append(Hypothesis(ELSEWHERE, ROOT, "Somewhere else", belief.elsewhere, text))
     found = belief.bank.size and belief.elsewhere <= 0.5
@@ -93,10 +101,13 @@ def _leaves(belief: Belief, time: float) -> list[_Leaf]:
         ruled_out = judgement.verdict == "ruled out"
         why = "The operator ruled it out." if ruled_out else "The operator confirmed another."
         banks.append((judgement.bank.take(slice(MOST_SET_ASIDE)), why))
+    weights = belief.bank.weights
+    shown = np.clip((weights > SLIGHT * weights.max(initial=0)).sum(), LEAST_LEAVES, MOST_LEAVES)
     return [
-        _Leaf(tags, pose, covariance, weight, end)
+        _Leaf(tags, pose, covariance, weight, end, rank >= shown)
         for bank, end in [*banks, (belief.bank, "")]
-        for tags, pose, covariance, weight in zip(
+        for rank, tags, pose, covariance, weight in zip(
+            range(bank.size),
             bank.tags.tolist(),
             bank.state.mean[:, :3].tolist(),
             bank.state.covariance[:, :2, :2].copy(),

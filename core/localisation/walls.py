@@ -24,7 +24,6 @@ from core.messages.maps import Room
 from core.messages.robot import LaserScan
 
 MOST_WALLS, MOST_CORNERS = 6, 3  # used from one scan
-UNMAPPED = 0.15  # share of the walls and corners in a scan that are not on the map
 MEMORY = 2.0  # s
 BEND_TOLERANCE = math.radians(20)
 LEAST_TURN_NOISE = math.radians(1.5)
@@ -71,7 +70,7 @@ def _turn_variance(segment: lines.Segment, noise: float, moment: Moment) -> floa
 class CornerFeature(Feature):
     """The range and bearing of a corner, and the direction of its longer wall."""
 
-    name, angles, stray, memory = "a corner", (1, 2), UNMAPPED, MEMORY
+    name, angles, memory = "a corner", (1, 2), MEMORY
     volume = 10.0  # m rad²
 
     def __init__(self, corner: lines.Corner, walls: WallMap, moment: Moment, noise: float) -> None:
@@ -107,7 +106,7 @@ class CornerFeature(Feature):
 class WallFeature(Feature):
     """How far the middle of a segment lies off a wall, which should be nothing, and its course."""
 
-    name, angles, stray, memory = "a wall", (1,), UNMAPPED, MEMORY
+    name, angles, memory = "a wall", (1,), MEMORY
     volume = 4.0  # m rad
 
     def __init__(

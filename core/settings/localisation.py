@@ -37,7 +37,10 @@ class LocalisationSettings(Section, frozen=True):
     heading_per_turn: Annotated[float, about("Error of heading after 1 rad", "rad", 0, 1)] = 0.09
     gate: Annotated[float, about("A sighting further out is not used", "σ", 2, 10)] = 4.0
     clutter: Annotated[
-        float, about("Share of unlabelled sightings that are of no landmark", "", 0.01, 0.9)
+        float,
+        about(
+            "Least share of walls and unlabelled sightings that are not on the map", "", 0.01, 0.9
+        ),
     ] = 0.3
     hypotheses: Annotated[int, about("The most hypotheses that are kept", "", 4, 2000)] = 400
     most_uncertainty: Annotated[

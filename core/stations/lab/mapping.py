@@ -71,6 +71,8 @@ class MappingPart(Part):
         settings, returned = lab.settings.mapping, np.isfinite(scan.ranges)
         if not returned.any() or (pose := lab.pose_at(scan.time)) is None:
             return
+        if (estimate := lab.estimate) is not None and not estimate.fits:
+            return
         ranges = scan.ranges[returned]
         beams = unit(scan.angles()[returned]) * np.minimum(ranges, settings.longest_beam)[:, None]
         x, y = pose.to_map(scan.mount[:2])

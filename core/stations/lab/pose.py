@@ -22,7 +22,6 @@ from core.messages.base import Configure
 from core.messages.maps import Room
 from core.messages.robot import Landmarks, LaserScan, Odometry, PoseFix
 from core.settings.localisation import Filter, LocalisationSettings
-from core.stations.base import Health
 from core.stations.lab.part import Context, Part
 
 FIX_DOUBT = np.diag([0.01, 0.01, math.radians(0.5)]) ** 2
@@ -169,15 +168,6 @@ class PosePart(Part):
         if self._outside or not (self._begun and self._localiser.has_map):
             return ()
         return [tree.build(self._localiser.belief, lab.time)]
-
-    def sensors(self, lab: Context) -> Sequence[Health]:
-        if self._outside or not self._begun:
-            return ()
-        if (estimate := self.estimate(lab.time)) is None:
-            return [Health("Pose", "absent", "unknown")]
-        if estimate.health == "ok":
-            return [Health("Pose", "ok", estimate.source)]
-        return [Health("Pose", "stale", estimate.health)]
 
     def summary(self, lab: Context) -> dict[str, Any]:
         if (view := self.view(lab)) is None or not view.calibration:
