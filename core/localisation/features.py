@@ -22,8 +22,7 @@ FIELD = 8.0  # m rad: the ranges and bearings over which a sighting could fall
 IN_VIEW = 3  # landmarks that an unlabelled sighting could typically be of
 MEMORY, LABELLED_MEMORY = 8.0, 5.0  # s
 WIDEST_LENS = 1.0  # rad; the camera's errors are not extrapolated beyond this bearing
-ROUGH = 5.0  # deviations within which a pairing is worth an exact test
-ROUGH_RANGE = 0.25  # share of a range that the calibration could account for
+ROUGH = 3.5  # deviations within which a pairing is worth an exact test
 
 
 class Births(NamedTuple):
@@ -86,6 +85,8 @@ class LandmarkFeature(Feature):
         self._mount, self.place = _mount(settings), seen_at(sighting, settings)
         reach = sighting.range
         self.measured = np.array([reach, wrap(sighting.bearing)])
+        # The lens's terms use the bearing as measured, so that they are linear in the state.
+        self._lens = min(max(wrap(sighting.bearing), -WIDEST_LENS), WIDEST_LENS)
         along = (settings.range_noise + settings.range_noise_share * reach) ** 2 * roughness[0]
         across = math.radians(settings.bearing_noise) ** 2 * roughness[1]
         self.noise = np.diag([along + moment.distance_variance, across + moment.turn_variance])
@@ -100,22 +101,22 @@ class LandmarkFeature(Feature):
     def pairs(self, state: Gaussian) -> tuple[Ints, Ints]:
         if self.label is not None:
             return np.arange(len(state.mean)), self._targets.repeat(len(state.mean))
-        rows, targets = np.nonzero(near(self, state, self._places, ROUGH_RANGE))
+        scale = self._scale(state.mean)
+        depth = np.sqrt(state.covariance[:, at.DEPTH, at.DEPTH]) * (1 - math.cos(self._lens))
+        doubt = np.abs(scale - 1) + 3 * (
+            depth + np.sqrt(state.covariance[:, at.RANGE_SCALE, at.RANGE_SCALE])
+        )
+        rows, targets = np.nonzero(near(self, state, self._places, doubt))
         return rows, targets
 
     def expected(self, points: Floats, targets: Ints) -> Floats:
-        """A camera tends to report depth, r cos b, for range; `DEPTH` is how far it does."""
         x, y, heading = self.moment.poses(points, self._mount)
         dx, dy = self._places[targets, :1] - x, self._places[targets, 1:] - y
         bearing = wrap(np.arctan2(dy, dx) - heading)
-        # The lens's terms use the bearing as measured, so that they are linear in the state.
-        lens = min(max(self.measured[1], -WIDEST_LENS), WIDEST_LENS)
-        scale = 1 + points[..., at.RANGE_SCALE] + points[..., at.RANGE_TILT] * lens
-        scale += points[..., at.DEPTH] * (math.cos(lens) - 1)
         seen = np.empty((*x.shape, 2))
-        seen[..., 0] = np.hypot(dx, dy) * scale + points[..., at.RANGE_OFFSET]
+        seen[..., 0] = np.hypot(dx, dy) * self._scale(points) + points[..., at.RANGE_OFFSET]
         seen[..., 1] = (
-            bearing + points[..., at.BEARING_OFFSET] + points[..., at.BEARING_SCALE] * lens
+            bearing + points[..., at.BEARING_OFFSET] + points[..., at.BEARING_SCALE] * self._lens
         )
         return seen
 
@@ -131,6 +132,11 @@ class LandmarkFeature(Feature):
         covariance = outer(swing) + outer(outward) + np.diag([1e-6, 1e-6, WIDE**2])
         return Births(Gaussian(poses, covariance), targets)
 
+    def _scale(self, points: Floats) -> Floats:
+        """A camera tends to report depth, r cos b, for range; `DEPTH` is how far it does."""
+        scale = 1 + points[..., at.RANGE_SCALE] + points[..., at.RANGE_TILT] * self._lens
+        return np.asarray(scale + points[..., at.DEPTH] * (math.cos(self._lens) - 1))
+
 
 def seen_at(sighting: Sighting, settings: LocalisationSettings) -> Point:
     """Where a sighting lies in the robot's frame."""
@@ -143,7 +149,9 @@ def _mount(settings: LocalisationSettings) -> Pose:
     return Pose(settings.sensor_forward, settings.sensor_left, math.radians(settings.sensor_turn))
 
 
-def near(feature: Feature, state: Gaussian, places: Floats, range_share: float = 0.0) -> Bools:
+def near(
+    feature: Feature, state: Gaussian, places: Floats, range_share: Floats | float = 0.0
+) -> Bools:
     """Whether each hypothesis (h,) puts a feature roughly at each of the places (t, 2)."""
     x, y, _ = feature.moment.poses(state.mean, Pose(*feature.place, 0.0))
     reach = math.hypot(*feature.place)

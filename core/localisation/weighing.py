@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.filters import Gaussian, correct
+from core.filters import Expectation, correct
 from core.geometry import Floats, Ints
 from core.localisation import state as at
 from core.localisation.bank import MATCHED, MISSED, Bank
@@ -53,37 +53,58 @@ def branch(
     if taken.shape[1] and feature.label is None:
         free = (taken[rows] != targets[:, None]).all(axis=1)
         rows, targets = rows[free], targets[free]
-    paired, terms, fit = at.take(bank.state, rows), np.zeros(0), None
-    if len(rows):
-        expected = method.expect(
-            paired, lambda points: feature.expected(points, targets), feature.noise, feature.angles
+    if not len(rows):
+        return _all_stray(bank, feature.stray**novelty)
+    paired = at.take(bank.state, rows)
+    expected = method.expect(
+        paired, lambda points: feature.expected(points, targets), feature.noise, feature.angles
+    )
+    innovations = expected.innovation(feature.measured)
+    distances = np.abs(expected.distance(feature.measured))
+    densities = np.exp(-0.5 * distances) / np.sqrt(
+        np.abs(np.linalg.det(math.tau * expected.covariance))
+    )
+    terms = (distances < gate**2) * (1 - feature.stray) * feature.volume * densities
+    fit = None
+    if len(own := np.flatnonzero(rows == bank.weights.argmax())):
+        best = own[distances[own].argmin()]
+        deviation = np.sqrt(np.abs(expected.covariance[best].diagonal()))
+        fit = Fit(
+            int(targets[best]), innovations[best], deviation, bool(terms[best] > feature.stray)
         )
-        distances = expected.distance(feature.measured)
-        spread = np.sqrt(np.abs(np.linalg.det(math.tau * expected.covariance)))
-        densities = np.exp(-0.5 * np.abs(distances)) / spread
-        terms = (distances < gate**2) * (1 - feature.stray) * feature.volume * densities
-        paired = correct(paired, expected, feature.measured, at.ANGLES)
-        if len(own := np.flatnonzero(rows == bank.weights.argmax())):
-            best = own[distances[own].argmin()]
-            innovation = expected.innovation(feature.measured)[best]
-            deviation = np.sqrt(np.abs(expected.covariance[best].diagonal()))
-            fit = Fit(int(targets[best]), innovation, deviation, bool(terms[best] > feature.stray))
     parents = np.concatenate([rows, np.arange(bank.size)])
-    targets = np.concatenate([targets, np.full(bank.size, STRAY)])
     terms = np.concatenate([terms, np.full(bank.size, feature.stray)])
     ratios = np.bincount(parents, terms).astype(float)
     kept = _followed(parents, terms, ratios, single)
-    parents, targets, terms = parents[kept], targets[kept], terms[kept]
-    weights = (
-        (bank.weights * ratios**novelty)[parents] * terms / np.bincount(parents, terms)[parents]
+    parents, terms, matches = parents[kept], terms[kept], kept[kept < len(rows)]
+    children, count = bank.take(parents), len(matches)
+    if count:
+        corrected = correct(
+            at.take(paired, matches), _take(expected, matches), feature.measured, at.ANGLES
+        )
+        children.state.mean[:count], children.state.covariance[:count] = corrected
+    children.weights[:] *= ratios[parents] ** novelty * terms / np.bincount(parents, terms)[parents]
+    children.tags[:count, MATCHED] += 1
+    children.tags[count:, MISSED] += 1
+    chosen = np.concatenate([targets[matches], np.full(len(kept) - count, STRAY)])
+    return Branches(children, parents, chosen, fit)
+
+
+def _all_stray(bank: Bank, factor: float) -> Branches:
+    parents = np.arange(bank.size)
+    children = bank.take(parents)
+    children.weights[:] *= factor
+    children.tags[:, MISSED] += 1
+    return Branches(children, parents, np.full(bank.size, STRAY), None)
+
+
+def _take(batch: Expectation, chosen: Ints) -> Expectation:
+    """Some of a batch. A matrix that the whole batch shares has no leading axis."""
+    covariance, state_spread, spread, weights, noise = (
+        matrix[chosen] if matrix.ndim == 3 else matrix for matrix in batch[1:6]
     )
-    tags = bank.tags[parents]
-    tags[:, MATCHED] += targets != STRAY
-    tags[:, MISSED] += targets == STRAY
-    children = Gaussian(
-        *(np.concatenate(both)[kept] for both in zip(paired, bank.state, strict=True))
-    )
-    return Branches(Bank(children, weights, tags), parents, targets, fit)
+    mean = batch.mean[chosen]
+    return Expectation(mean, covariance, state_spread, spread, weights, noise, batch.angles)
 
 
 def _followed(parents: Ints, terms: Floats, ratios: Floats, single: bool) -> Ints:
