@@ -95,7 +95,8 @@ class DensityLayer(HeatLayer[LabSnapshot], LabLayer):
         chances = self._focus.future(view.belief).places[:, near].sum(axis=1)
         best = int(chances.argmax())
         fresh = chances[best] >= LEAST_PICKED and best != self._focus.obstacle
-        self._focus.pick(best if fresh else None)
+        if fresh or self._focus.obstacle is not None:
+            self._focus.pick(best if fresh else None)
         return bool(fresh)
 
 
@@ -216,7 +217,8 @@ def install(workspace: Workspace[LabSnapshot]) -> None:
     for layer in density, density.bar, SightLayer(), ErrandLayer(focus):
         workspace.add_layer(layer)
     workspace.add_tool(FetchTool(workspace.desk))
-    workspace.add_panel(ObstaclePanel(focus))
+    workspace.add_panel(panel := ObstaclePanel(focus))
+    focus.changed.connect(lambda: workspace.raise_panel(panel))
     focus.changed.connect(workspace.view.update)
     focus.changed.connect(workspace.refresh_panels)
 

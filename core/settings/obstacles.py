@@ -44,7 +44,7 @@ class ObstacleSettings(Section, frozen=True):
         int, about("Looks that a lone detection waits for a second; 0 decides at once", "", 0, 50)
     ] = 2
 
-    horizon: Annotated[float, about("How far ahead the map is predicted", "s", 0.5, 30)] = 5.0
+    horizon: Annotated[float, about("How far ahead the map is predicted", "s", 0.5, 60)] = 10.0
     collision_price: Annotated[
         float, about("The detour that is as bad as one collision", "m", 0, 1e5)
     ] = 100.0

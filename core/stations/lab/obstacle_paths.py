@@ -1,18 +1,27 @@
 """Robot paths that weigh length against the risk of moving obstacles, and are watched for it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
 from core.decisions import Suggestion
-from core.geometry import Pose
+from core.geometry import Point, Pose
 from core.obstacles import Forecast, ObstacleMap
 from core.paths import Path
+from core.planning import Floor
+from core.stations.lab.floors import build_floor
 from core.stations.lab.navigator import NEAR_ENOUGH, Leg
 from core.stations.lab.part import Context
 
 ALERT = "obstacles/risk"
 WORTHWHILE = 0.005  # the least gain, in collisions, for which a path is replaced
+
+
+class _Option(NamedTuple):
+    suggestion: Suggestion
+    chance: float
 
 
 class RiskPlanner:
@@ -26,9 +35,8 @@ class RiskPlanner:
         self._flagged = False
 
     def plan(self, lab: Context, start: Pose, leg: Leg) -> Sequence[Suggestion]:
-        forecast = self._forecast(lab)
-        path = self._search(lab, forecast, start, leg)
-        return [_suggest(lab, leg, path, forecast.chance(path))] if path else []
+        option = self._search(lab, start, leg)
+        return [option.suggestion] if option else []
 
     def departed(self, lab: Context) -> None:
         """A path was accepted, with the risk that it has now."""
@@ -67,13 +75,13 @@ class RiskPlanner:
             navigator.withdraw()
 
     def _review_path(self, lab: Context, pose: Pose, leg: Leg, rest: Path) -> None:
-        settings, navigator, forecast = lab.settings.obstacles, lab.navigator, self._forecast(lab)
-        self.chance = chance = forecast.chance(rest)
+        settings, navigator = lab.settings.obstacles, lab.navigator
+        self.chance = chance = self._forecast(lab).chance(rest)
         worse = chance > self._tolerated + settings.risk_limit
         sought = chance > settings.risk_limit and (worse or not self._rejected)
-        path = self._search(lab, forecast, pose, leg) if sought else None
-        other = forecast.chance(path) if path else chance
-        saving = _cost(lab, rest, chance) - _cost(lab, path or rest, other)
+        option = self._search(lab, pose, leg) if sought else None
+        path, other = (option.suggestion.path, option.chance) if option else (rest, chance)
+        saving = _cost(lab, rest, chance) - _cost(lab, path, other)
         better = other < chance and saving > WORTHWHILE * settings.collision_price
         self._flagged = better or (worse and chance > settings.danger_limit)
         if not self._flagged:
@@ -84,8 +92,8 @@ class RiskPlanner:
                 return
         remedy = f"another has {other:.0%}" if better else "no other is better"
         text = f"The accepted path has a {chance:.0%} risk of collision; {remedy}"
-        if self._flagged and path and navigator.offered in (None, leg):
-            navigator.offer(leg, [_suggest(lab, leg, path, other)])
+        if self._flagged and option and navigator.offered in (None, leg):
+            navigator.offer(leg, [option.suggestion])
             if navigator.offered is None:  # taken at once, as part of an accepted series
                 return
         lab.alerts.raise_(lab.time, ALERT, "warning" if self._flagged else "caution", text)
@@ -93,21 +101,40 @@ class RiskPlanner:
     def _forecast(self, lab: Context) -> Forecast:
         return self.estimator.forecast(lab.time, lab.settings.robot.radius)
 
-    def _search(self, lab: Context, forecast: Forecast, start: Pose, leg: Leg) -> Path | None:
-        robot, floor = lab.settings.robot, lab.navigator.floor([start[:2], leg.goal])
-        risk, slack = forecast.risk(floor.grid, robot.speed), NEAR_ENOUGH * robot.radius
-        return floor.path(start[:2], leg.goal, robot.speed, lab.time, risk=risk, tolerance=slack)
+    def _search(self, lab: Context, start: Pose, leg: Leg) -> _Option | None:
+        robot, forecast = lab.settings.robot, self._forecast(lab)
+        for floor, unmapped in _floors(lab, [start[:2], leg.goal]):
+            risk, slack = forecast.risk(floor.grid, robot.speed), NEAR_ENOUGH * robot.radius
+            path = floor.path(
+                start[:2], leg.goal, robot.speed, lab.time, risk=risk, tolerance=slack
+            )
+            if path is None:
+                continue
+            chance = forecast.chance(path)
+            stated = "under 1%" if chance < 0.005 else f"{chance:.0%}"
+            advice = f"{leg.purpose}: {path.length:.1f} m, {np.ptp(path.times):.0f} s, "
+            advice += f"collision risk {stated}" + unmapped * ", over unmapped floor"
+            safe = chance <= lab.settings.obstacles.danger_limit and not unmapped
+            return _Option(Suggestion(path, advice, safe), chance)
+        return None
+
+
+def _floors(lab: Context, places: list[Point]) -> Iterator[tuple[Floor, bool]]:
+    """The floors to try, and whether each takes in what the laser has not seen.
+
+    Space and time make many nodes, so cells as large as the robot's radius go first.
+    """
+    robot, grid = lab.settings.robot, lab.occupancy()
+    coarse = msgspec.structs.replace(robot, cell=robot.radius)
+    unwalled = grid is not None and (lab.room is None or lab.room.outline is None)
+    for mapped_only in (True, False) if unwalled else (False,):
+        unmapped = unwalled and not mapped_only
+        if not robot.cell:
+            yield build_floor(lab.room, grid, coarse, np.array(places), mapped_only), unmapped
+        yield lab.navigator.floor(places, mapped_only), unmapped
 
 
 def _cost(lab: Context, path: Path, chance: float) -> float:
     """In metres, with a wait counted as the distance that could have been driven."""
     metres = float(np.ptp(path.times)) * lab.settings.robot.speed
     return metres - lab.settings.obstacles.collision_price * float(np.log(1 - chance + 1e-12))
-
-
-def _suggest(lab: Context, leg: Leg, path: Path, chance: float) -> Suggestion:
-    risk = "under 1%" if chance < 0.005 else f"{chance:.0%}"
-    advice = (
-        f"{leg.purpose}: {path.length:.1f} m, {np.ptp(path.times):.0f} s, collision risk {risk}"
-    )
-    return Suggestion(path, advice, chance <= lab.settings.obstacles.danger_limit)

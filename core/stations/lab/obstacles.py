@@ -23,7 +23,7 @@ from core.stations.lab.obstacle_paths import RiskPlanner
 from core.stations.lab.part import Context, Part
 
 OWNER = "obstacles"
-OPEN_FIELD = 2.0  # sensor ranges round the robot's first place, when nothing bounds the field
+OPEN_FIELD = 2.0  # sensor ranges round the place of the first look, when nothing bounds the field
 MOST_DETECTIONS = 64  # of one look
 SILENCE = 3.0  # s without a look, after which the operator is told
 STALE_VIEW = 1.5  # s after which the cone and its detections are no longer drawn
@@ -78,12 +78,14 @@ class ObstaclePart(Part):
         self.planner: RiskPlanner | None = None
         self.errand: Errand | None = None
         self._flag: Point | None = None  # the setting that has been acted on
-        self._first: Pose | None = None
+        self._middle: Point | None = None  # of the field, should nothing else bound it
         self._seen = self._reviewed = -math.inf
         self._cone: Floats = np.zeros((0, 2))
         self._detections: tuple[tuple[Point, str], ...] = ()
 
     def handle(self, message: Message | Command, lab: Context) -> None:
+        if self._middle is None and isinstance(message, Objects) and lab.settings.obstacles.count:
+            self._middle = _middle(message, lab)
         if isinstance(message, Configure | Room) or self.planner is None:
             self._configure(lab)
         if (planner := self.planner) is None:
@@ -147,7 +149,7 @@ class ObstaclePart(Part):
             self.planner.estimator.configure(area, settings)
 
     def _area(self, lab: Context) -> shapely.Geometry | None:
-        """The field of the settings, or the room, or else a square round the robot."""
+        """The field of the settings, or the room, or else a square round the first look."""
         settings, room = lab.settings.obstacles, lab.room
         floor = room.floor() if room else None
         if settings.field is not None:
@@ -158,10 +160,9 @@ class ObstaclePart(Part):
             lab.warn("obstacles.field covers no floor, and is ignored")
         if floor is not None and floor.area > 0:
             return floor
-        self._first = self._first or lab.pose_at(lab.time)
-        if self._first is None:
+        if self._middle is None:
             return None
-        centre = shapely.Point(self._first[:2])
+        centre = shapely.Point(self._middle)
         return centre.buffer(OPEN_FIELD * settings.sensor_range, cap_style="square")
 
     def _look(self, look: Objects, estimator: ObstacleMap, lab: Context) -> None:
@@ -259,3 +260,14 @@ class ObstaclePart(Part):
             lab.emit(Mark(lab.time, "note", "The flag is fetched"))
             self.errand = msgspec.structs.replace(self.errand, fetched=True)
             self._set_out(lab)
+
+
+def _middle(look: Objects, lab: Context) -> Point | None:
+    """Where the robot is, or without one where a fixed camera sees something."""
+    if (pose := lab.pose_at(look.time)) is not None:
+        return pose.x, pose.y
+    places = [one.position[:2] for one in look.seen if np.isfinite(one.position).all()]
+    if look.frame != "map" or not places:
+        return None
+    x, y = np.mean(places, axis=0).tolist()
+    return x, y

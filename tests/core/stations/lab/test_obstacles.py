@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 import shapely
 
+from console.runtime import Run, Setup
+from console.runtime.batch import play_through
 from core.decisions import Accept, Reject, Stop
 from core.geometry import Pose, length
 from core.hypotheses import Judge
@@ -16,6 +18,7 @@ from core.messages.robot import Detection, Drive, Objects, PoseFix
 from core.settings import Settings
 from core.stations.lab import LabStation, SetGoal
 from core.stations.lab.obstacles import AssociationRow, Fetch, ObstacleView
+from devices.inputs import open_inputs
 
 ROOM = Room(0.0, shapely.box(0, 0, 12, 8))
 VALUES = {
@@ -90,6 +93,17 @@ def test_a_path_goes_round_an_obstacle_and_the_occupancy_map_and_states_its_risk
     assert suggestion.path.points[:, 1].max() > 5
     assert suggestion.safe
     assert "collision risk" in suggestion.advice
+
+
+@pytest.mark.parametrize(("seen_rows", "safe"), [(32, True), (0, False)])
+def test_unmapped_floor_is_crossed_only_with_a_warning(seen_rows, safe):
+    rig, cells = Rig(None), np.zeros((32, 48), np.float32)
+    cells[:seen_rows] = cells[:, :12] = -5
+    rig.give(Configure({"robot.cell": 0}), GridLoaded(0.0, Grid((0.0, 0.0), 0.25, cells)))
+    rig.look(times=2)
+    rig.give(SetGoal(10, 4))
+    [suggestion] = rig.lab.decisions.offered
+    assert suggestion.safe == safe == ("unmapped" not in suggestion.advice)
 
 
 def test_a_path_that_turns_risky_is_flagged_and_replaced():
@@ -185,3 +199,12 @@ def test_the_tree_is_published_and_a_verdict_obeyed_after_a_pickle():
     assert rig.view.belief.heat().chances.max() > 0.1
     rig.give(Judge(tree.name, tree.nodes[0].key, "ruled out"))
     assert rig.view.belief.heat().chances.max() < 0.01
+
+
+def test_real_pedestrians_are_counted_under_an_upper_bound(data):
+    """Six are in view at the end. There is no robot, room or field, and 25 looks a second."""
+    values = {"count": 9, "at_most": True, "headings": 8, "sensor_range": 3}
+    source = open_inputs([str(data / "objects" / "tud-stadtmitte.jsonl")]).source
+    run = Run(source, Setup({"obstacles": values, "world.enabled": False}))
+    list(play_through(run))
+    assert run.pipeline.station.summary()["obstacles_expected"] == pytest.approx(6, abs=0.5)
