@@ -31,7 +31,9 @@ def replans(seed: int, ship: bool) -> Iterator[float]:
     pilot = Pilot(settings, decisions, AlertBoard())
     water = lake(random)
     pilot.shore = None if ship else water.envelope.buffer(500) - water
-    velocities = random.uniform(0.4, 1.4, (TARGETS, 1)) * speed * unit(random.uniform(0, 7, TARGETS))
+    velocities = (
+        random.uniform(0.4, 1.4, (TARGETS, 1)) * speed * unit(random.uniform(0, 7, TARGETS))
+    )
     misses = random.normal(0, 4 * scale.passing, (TARGETS, 2))
     misses[:THREATS] = 0
     drifts = velocities - (0, speed)

@@ -105,7 +105,9 @@ def encounter(seed: int, folder: Path) -> Voyage:
     }
     (folder / "lake.geojson").write_text(json.dumps(chart), encoding="utf-8")
     own = Boat([(0.0, 0.0), (0.0, PASSAGE)], own_speed / KNOT)
-    scene = Scene(kind="boats", origin=ORIGIN, own=own, boats=boats, duration=3 * PASSAGE / own_speed)
+    scene = Scene(
+        kind="boats", origin=ORIGIN, own=own, boats=boats, duration=3 * PASSAGE / own_speed
+    )
     voyage = Voyage(scene, folder / "lake.geojson")
     voyage.title = f"lake {seed}"
     return voyage

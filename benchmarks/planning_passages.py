@@ -87,7 +87,9 @@ def draw(passages: list[Passage], path: Path) -> None:
 
     sheet = Sheet(figsize=(15, 2.9 * -(-len(passages) // 6)), layout="constrained")
     for number, (name, verdict, _, _, scene, wake) in enumerate(passages, 1):
-        axes = sheet.add_subplot(-(-len(passages) // 6), 6, number, aspect="equal", xticks=[], yticks=[])
+        axes = sheet.add_subplot(
+            -(-len(passages) // 6), 6, number, aspect="equal", xticks=[], yticks=[]
+        )
         times, own = wake[:, 0], wake[:, 1:] / NAUTICAL_MILE
         dots = np.searchsorted(times, np.arange(0, times[-1], 300))
         for boat in scene.boats:

@@ -14,6 +14,7 @@ from pathlib import Path
 from console.runtime.pipeline import LONGEST_TICKING
 from console.runtime.reel import Reel
 from console.runtime.run import Run
+from console.runtime.setup import Setup
 from core.errors import InputError
 from core.messages import Mark, Output
 from core.stations.base import Snapshot
@@ -44,7 +45,7 @@ class Playback:
     ended: bool
     speed: float
     provisional: bool  # a likeness, shown until the scout has reached this moment
-    jumps: int  # counts the seeks, so that a view knows when to forget
+    altered: bool  # a replay with other settings or maps than were recorded
     recording: Path | None
     marks: tuple[Mark, ...]
     published: float  # on the monotonic clock
@@ -68,7 +69,7 @@ class Player:
         self._packets: Iterator[Packet] = run.packets
         self._next: Packet | None = None
         self._paused = self._ended = self._provisional = self._closing = False
-        self._speed, self._jumps = 1.0, 0
+        self._speed = 1.0
         self._anchor: tuple[float, float] | None = None  # a moment of the input, and of the wall
         self._sought: float | None = None
         self._marks: deque[Mark] = deque(maxlen=MOST_MARKS)
@@ -115,6 +116,10 @@ class Player:
 
     def record(self, path: Path | None) -> None:
         self._ask(lambda: self._record(path))
+
+    def restore(self) -> None:
+        """Show this moment of a replay as it was recorded, without the user's settings and maps."""
+        self._ask(self._restore)
 
     def barrier(self) -> threading.Event:
         """Is set once all earlier requests are carried out, and `take` shows the result."""
@@ -201,6 +206,11 @@ class Player:
         if self._reel is not None and self.run.amend(packet):
             self._reel = self._new_reel()
 
+    def _restore(self) -> None:
+        self.run.setup = Setup()
+        self._reel = self._new_reel()
+        self._seek(self.run.pipeline.time)
+
     def _set_pace(self, paused: bool, speed: float) -> None:
         if self._ended and self._reel is not None and not paused and self._paused:
             self._seek(-math.inf)
@@ -233,7 +243,6 @@ class Player:
         for lead in LEADS if self._provisional else (None,):
             self.run.pipeline, self._packets = self._reel.wind(moment, lead)
             self._next, self._ended = None, False
-            self._jumps += 1
             self._play_to(moment)
             self._publish(now=True)
             if self._sought is not None:
@@ -262,7 +271,7 @@ class Player:
 
     def _new_reel(self) -> Reel | None:
         run = self.run
-        return Reel(run.source, run.setup, run.opening) if isinstance(run.source, Session) else None
+        return Reel(run.source, run.setup) if isinstance(run.source, Session) else None
 
     def _publish(self, now: bool = False) -> None:
         run, pipeline, reel, last = self.run, self.run.pipeline, self._reel, self._playback
@@ -282,7 +291,7 @@ class Player:
             ended=self._ended,
             speed=self._speed,
             provisional=self._provisional,
-            jumps=self._jumps,
+            altered=reel is not None and run.setup != Setup(),
             recording=run.recorder.path if run.recorder else None,
             marks=tuple(reel.marks[-MOST_MARKS:] if reel else self._marks),
             published=time.monotonic(),

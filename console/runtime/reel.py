@@ -34,12 +34,12 @@ class _Checkpoint(NamedTuple):
 class Reel:
     """A session with a setup, as something that can be wound to any moment."""
 
-    def __init__(self, session: Session, setup: Setup, opening: list[Packet]) -> None:
+    def __init__(self, session: Session, setup: Setup) -> None:
         self.session = session
         self.marks: list[Mark] = []
         self.scouted = session.blocks[0].start  # marks and checkpoints are complete up to here
         self.finished = False
-        self._setup, self._opening = setup, opening
+        self._setup, self._opening = setup, setup.opening(session)
         self._starts = [block.start for block in session.blocks]
         self._spacing = FIRST_SPACING
         pipeline = Pipeline(session.workspace, setup.settings(session))

@@ -37,11 +37,9 @@ class Run:
         self.setup = setup or Setup()
         self.pipeline = Pipeline(source.workspace, self.setup.settings(source))
         self.recorder: Recorder | None = None
-        self.opening = self.setup.opening(source)
-        self.packets = self._packets()
+        self.packets = self._packets(self.setup.opening(source))
 
-    def _packets(self) -> Generator[Packet, None, None]:
-        opening = self.opening
+    def _packets(self, opening: list[Packet]) -> Generator[Packet, None, None]:
         packets = self.source.packets(self.pipeline.station.settings)
         try:
             for packet in packets:
@@ -71,7 +69,6 @@ class Run:
         if packet.protocol not in LASTING and configure_in(packet) is None:
             return False
         self.setup = self.setup.with_packet(packet)
-        self.opening = self.setup.opening(self.source)
         return True
 
     def close(self) -> None:

@@ -21,7 +21,9 @@ class HelpSheet(QDialog):
         self.setWindowTitle("Keys")
         native = QKeySequence.SequenceFormat.NativeText
         actions = [
-            one for one in window.findChildren(QAction) if one.isVisible() and one.shortcuts()
+            one
+            for one in window.findChildren(QAction)
+            if one.isVisible() and one.shortcuts() and one.text()
         ]
         self.keys = [
             *((one.shortcut().toString(native), one.text().rstrip("…")) for one in actions),

@@ -1,10 +1,37 @@
 """Asking for a file, without blocking the console."""
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QFileInfo, Qt
+from PySide6.QtGui import QAbstractFileIconProvider, QIcon
+from PySide6.QtWidgets import QFileDialog, QHeaderView, QToolButton, QWidget
+
+from console.widgets.theme import icon, set_icon
+
+_BUTTONS = {
+    "backButton": "left",
+    "forwardButton": "right",
+    "toParentButton": "up",
+    "newFolderButton": "plus",
+    "listModeButton": "menu",
+    "detailModeButton": "settings",
+}
+
+
+class _Icons(QAbstractFileIconProvider):
+    def icon(self, subject: QAbstractFileIconProvider.IconType | QFileInfo) -> QIcon:
+        is_file = (
+            subject.isFile() if isinstance(subject, QFileInfo) else subject == self.IconType.File
+        )
+        return icon("file" if is_file else "open", "muted")
+
+
+@cache
+def _icons() -> _Icons:
+    """One for all dialogs, which do not keep it alive."""
+    return _Icons()
 
 
 def ask_open(
@@ -31,4 +58,11 @@ def ask_save(
 def _dialog(parent: QWidget, title: str, kinds: str) -> QFileDialog:
     dialog = QFileDialog(parent, title, filter=kinds)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setIconProvider(_icons())
+    for control in dialog.findChildren(QToolButton):  # the style's own icons are white at night
+        if shape := _BUTTONS.get(control.objectName()):
+            set_icon(control, shape)
+    for header in dialog.findChildren(QHeaderView):
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    dialog.resize(760, 480)
     return dialog

@@ -85,7 +85,8 @@ class _Model(QAbstractTableModel):
             self.rows = rows
             self.endRemoveRows()
         self.rows = rows
-        self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(self.columns) - 1))
+        if rows:
+            self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(self.columns) - 1))
 
     def _alignment(self, column: int) -> int:
         side = (
@@ -137,7 +138,7 @@ class Table(QTableView):
 
     def show_rows(self, rows: Sequence[TableRow]) -> None:
         self._updating = True
-        if rows != self._model.rows:
+        if list(rows) != list(self._model.rows):
             self._model.replace(rows)
         self.select(self.selected)
 

@@ -4,20 +4,18 @@ The chunks are found by their own headers and not through the index at the end o
 an unfinished session lacks. Each has a checksum, so damage costs the chunks that it touches.
 """
 
-import io
 import mmap
 import re
 import struct
 import tempfile
 import weakref
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, NamedTuple
 
 import msgspec
-from mcap.data_stream import ReadDataStream
-from mcap.records import Chunk, Message
-from mcap.stream_reader import breakup_chunk
+import zstandard
 
 from core.errors import InputError
 from core.settings import Settings
@@ -37,12 +35,13 @@ _RECORD = struct.Struct("<BQ")
 _CHUNK = struct.Struct("<BQQQQI8sQ")  # opcode, size, start, end, unpacked size, CRC, method, size
 _METHOD, _METHOD_AT = b"\x04\x00\x00\x00zstd", 37
 _PREFACE = re.compile(rb"\x07\x00\x00\x00preface(.{4})", re.DOTALL)
-_CHUNK_OPCODE, _INDEX_OPCODE = 6, 7
+_MESSAGE = struct.Struct("<H4xQ8x")  # channel, time
+_MESSAGE_OPCODE, _CHUNK_OPCODE, _INDEX_OPCODE = 5, 6, 7
 
 
 class Block(NamedTuple):
     offset: int
-    size: int
+    size: int  # of the chunk's record
     start: float
     end: float
     after_damage: bool
@@ -83,7 +82,7 @@ class Session(Source):
         block = self.blocks[index]
         try:
             packets, damaged = self._unpack(block), block.after_damage
-        except Exception:  # each decompressor and parser has errors of its own
+        except (ValueError, OSError, struct.error, zstandard.ZstdError):
             packets, damaged = [], True
         start, end = (packets[0].time, packets[-1].time) if packets else (block.start, block.start)
         if damaged:
@@ -98,15 +97,24 @@ class Session(Source):
         return packets
 
     def _unpack(self, block: Block) -> list[Packet]:
-        self._file.seek(block.offset + _RECORD.size)
-        chunk = Chunk.read(ReadDataStream(io.BytesIO(self._file.read(block.size))))
-        packets = []
-        for record in breakup_chunk(chunk, validate_crc=True):
-            if isinstance(record, Message) and record.channel_id == PACKETS_CHANNEL:
-                source, _, data = record.data.partition(b"\0")
-                packets.append(Packet(self._seconds(record.log_time), source.decode(), data))
-            elif isinstance(record, Message) and record.channel_id == COMMANDS_CHANNEL:
-                packets.append(Packet(self._seconds(record.log_time), "command", record.data))
+        """Several times as fast as the mcap library's reader, which a seek needs."""
+        self._file.seek(block.offset)
+        *_, size, crc, _, packed = _CHUNK.unpack(self._file.read(_CHUNK.size))
+        records = zstandard.ZstdDecompressor().stream_reader(self._file.read(packed)).read(size)
+        if crc not in (0, zlib.crc32(records)) or len(records) != size:
+            raise ValueError("wrong checksum")
+        packets, offset = [], 0
+        while offset < size:
+            opcode, length = _RECORD.unpack_from(records, offset)
+            start, offset = offset + _RECORD.size, offset + _RECORD.size + length
+            if opcode == _MESSAGE_OPCODE:
+                channel, log_time = _MESSAGE.unpack_from(records, start)
+                time, data = self._seconds(log_time), records[start + _MESSAGE.size : offset]
+                if channel == PACKETS_CHANNEL:
+                    source, _, data = data.partition(b"\0")
+                    packets.append(Packet(time, source.decode(), data))
+                elif channel == COMMANDS_CHANNEL:
+                    packets.append(Packet(time, "command", data))
         return packets
 
     def _seconds(self, log_time: int) -> float:

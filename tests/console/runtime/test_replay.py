@@ -155,7 +155,11 @@ def test_a_setting_changed_in_a_replay_holds_after_a_seek_back(voyage):
         replay.player.skip(20)
         replay.player.send(command_packet(0.0, Configure({"radar.range_scale": 1.1})))
         replay.player.seek(10.0)
-        assert replay.settled().snapshot.reach == pytest.approx(880)
+        altered = replay.settled()
+        replay.player.restore()
+        restored = replay.settled()
+    assert (altered.snapshot.reach, altered.altered) == (pytest.approx(880), True)
+    assert (restored.snapshot.reach, restored.altered, restored.time) == (800, False, 10)
 
 
 def test_an_override_outranks_a_recorded_change():
@@ -168,16 +172,18 @@ def test_an_override_outranks_a_recorded_change():
 def test_a_loop_keeps_to_its_range(voyage):
     with Watched(Run(Session(voyage)), speed=50) as replay:
         replay.player.loop = (4.0, 8.0)
-        assert 4 <= replay.until(lambda now: now.jumps >= 3).time <= 8.5
+        replay.until(lambda now: len(replay.rows) > 3 * len(set(replay.rows)))
+    times = [msgspec.json.decode(row)["time_s"] for row in replay.rows]
+    assert max(times) < 8.5
 
 
 def test_checkpoints_are_thinned_to_fit_their_room(voyage, monkeypatch):
-    reel = Reel(Session(voyage), Setup(), [])
+    reel = Reel(Session(voyage), Setup())
     reel.scout(600)
     assert reel.distance(125) < 15
     size = len(pickle.dumps(reel._checkpoints))
     monkeypatch.setattr("console.runtime.reel.CHECKPOINT_BYTES", size // 3)
-    reel = Reel(Session(voyage), Setup(), [])
+    reel = Reel(Session(voyage), Setup())
     reel.scout(600)
     assert len(pickle.dumps(reel._checkpoints)) < size / 2
     assert [mark.kind for mark in reel.marks[:2]] == ["alarm", "decision"]
