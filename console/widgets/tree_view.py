@@ -223,7 +223,9 @@ class TreeView(QWidget):
             Canvas(painter, box, camera, canvas.palette).sketch(node.sketch, small=True)
             left = box.right() + 6
         canvas.font(11 if room else 12, bold=bool(layout.best[number]) and room is None)
-        state = node.verdict or ("pruned" if node.pruned else units.percent(node.probability))
+        certain = node.parent is None and node.probability > 1 - 1e-9
+        share = "" if certain else units.percent(node.probability)
+        state = node.verdict or ("pruned" if node.pruned else share)
         metrics, width = painter.fontMetrics(), room or self.width() - left - 4
         spare = int(width) - metrics.horizontalAdvance(f"  {state}")
         name = (

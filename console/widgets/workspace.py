@@ -39,6 +39,7 @@ class Workspace(QWidget, Generic[S]):
         self.menu_actions: list[QAction] = []  # shown in the window's menu
         self._tools: dict[QAction, Tool[S]] = {}
         self._panels: list[tuple[QTabWidget, Panel[S]]] = []
+        self._shown_tabs: dict[Area, list[int]] = {}
         self._panels_due = False
         self._throttle = QTimer(self, singleShot=True, interval=PANEL_PERIOD)
         self._flasher = QTimer(self, interval=round(250 * FLASH))
@@ -101,7 +102,7 @@ class Workspace(QWidget, Generic[S]):
         """Move the view as this snapshot asks, before it is drawn."""
 
     def show_snapshot(self, snapshot: S) -> None:
-        first, self.view.snapshot = self.view.snapshot is None, snapshot
+        self.view.snapshot = snapshot
         self.decision.refresh(snapshot)
         self.alerts.refresh(snapshot)
         if self.alerts.flashing != self._flasher.isActive():
@@ -109,8 +110,6 @@ class Workspace(QWidget, Generic[S]):
         self._panels_due = True
         if not self._throttle.isActive():
             self._refresh_if_due()
-        if first:
-            self._restore_tabs()
         self.aim(snapshot)
         self.view.update()
 
@@ -122,8 +121,12 @@ class Workspace(QWidget, Generic[S]):
         for tabs, panel in self._panels:
             if (wanted := panel.wanted(snapshot)) != tabs.isTabVisible(tabs.indexOf(panel)):
                 tabs.setTabVisible(tabs.indexOf(panel), wanted)
-        for tabs in self.tabs.values():
-            tabs.setVisible(any(map(tabs.isTabVisible, range(tabs.count()))))
+        for area, tabs in self.tabs.items():
+            shown = list(filter(tabs.isTabVisible, range(tabs.count())))
+            if shown != self._shown_tabs.get(area):
+                self._shown_tabs[area] = shown
+                tabs.setVisible(bool(shown))
+                self._restore_tab(area, shown)
         for tabs, panel in self._panels:
             if tabs.currentWidget() is panel and not tabs.isHidden():
                 panel.refresh(snapshot)
@@ -184,9 +187,8 @@ class Workspace(QWidget, Generic[S]):
         area = next(area for area, one in self.tabs.items() if one is tabs)
         self.desk.preferences.set(f"{self.name}.{area}.tab", tabs.tabText(index))
 
-    def _restore_tabs(self) -> None:
-        for area, tabs in self.tabs.items():
-            title = self.desk.preferences.get(f"{self.name}.{area}.tab", "")
-            shown = [index for index in range(tabs.count()) if tabs.isTabVisible(index)]
-            kept = (index for index in shown if tabs.tabText(index) == title)
-            tabs.setCurrentIndex(next(kept, shown[0] if shown else 0))
+    def _restore_tab(self, area: Area, shown: list[int]) -> None:
+        """The tab that the operator last chose, if this input has it; else the first."""
+        tabs, title = self.tabs[area], self.desk.preferences.get(f"{self.name}.{area}.tab", "")
+        kept = (index for index in shown if tabs.tabText(index) == title)
+        tabs.setCurrentIndex(next(kept, shown[0] if shown else 0))
