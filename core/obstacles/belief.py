@@ -1,6 +1,6 @@
 """The Bayes filter of equations 1 and 2, over all obstacles. Nothing here is changed in place."""
 
-import functools
+import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -48,6 +48,12 @@ class Belief:
     absence: Floats  # (l,) the rest of the probability, kept apart so that zero stays zero
     register: Register
     associations: tuple[Association, ...] = ()  # made or settled by the latest look
+    places: Floats = dataclasses.field(init=False)  # (l, rows, columns), equation 6
+
+    def __post_init__(self) -> None:
+        count, headings, rows, columns = self.masses.shape
+        sums = np.ones(headings, np.float32) @ self.masses.reshape(count, headings, -1)
+        object.__setattr__(self, "places", sums.reshape(count, rows, columns))
 
     @classmethod
     def ignorant(cls, field: Field, settings: ObstacleSettings, time: float) -> "Belief":
@@ -64,13 +70,6 @@ class Belief:
     @property
     def existence(self) -> Floats:
         return 1 - self.absence
-
-    @functools.cached_property
-    def places(self) -> Floats:
-        """The masses with heading summed out (equation 6), shape (l, rows, columns)."""
-        count, headings, rows, columns = self.masses.shape
-        sums = np.ones(headings, np.float32) @ self.masses.reshape(count, headings, -1)
-        return sums.reshape(count, rows, columns)
 
     def heat(self, obstacle: int | None = None) -> Heat:
         """The combined map, or one obstacle's share of it."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.decisions import Suggestion
 from core.geometry import Point, Pose
+from core.messages import Mark
 from core.obstacles import Forecast, ObstacleMap
 from core.paths import Path
 from core.planning import Floor
@@ -95,6 +96,7 @@ class RiskPlanner:
         if self._flagged and option and navigator.offered in (None, leg):
             navigator.offer(leg, [option.suggestion])
             if navigator.offered is None:  # taken at once, as part of an accepted series
+                lab.emit(Mark(lab.time, "decision", f"Replanned: risk {chance:.0%} to {other:.0%}"))
                 return
         lab.alerts.raise_(lab.time, ALERT, "warning" if self._flagged else "caution", text)
 
