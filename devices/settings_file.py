@@ -9,7 +9,7 @@ from core.errors import InputError
 from core.settings import Settings
 from core.settings.catalogue import entries
 from core.settings.tree import flatten
-from devices.text import read_toml
+from devices.text import check_version, read_toml
 
 VERSION = 1
 
@@ -17,9 +17,7 @@ VERSION = 1
 def read_settings(path: Path) -> dict[str, Any]:
     """The file's values by dotted key, checked."""
     document = read_toml(path)
-    version = document.pop("version", VERSION)
-    if not isinstance(version, int) or version > VERSION:
-        raise InputError(f"{path}: version: {version!r} needs a newer Crossfix")
+    check_version(document.pop("version", VERSION), VERSION, path)
     try:
         Settings().changed(document)
     except InputError as error:

@@ -28,6 +28,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #VALUE!
 _Schema = TypeVar("_Schema")
 
 
@@ -69,11 +70,11 @@ def decode(content: bytes) -> str:
     sample = content[:200]
     if encoding is None and sample.count(0) > len(sample) // 3:
         encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding, "replace") if encoding else content.decode()
-    except UnicodeDecodeError as error:
-        cut_short = error.end == len(content)
-        text = content.decode("utf-8" if cut_short else "cp1252", "replace")
+    text = content.decode(encoding or "utf-8", "replace")
+    # A stray byte, or a last character cut in two, does not make UTF-8 another encoding.
+    sound = re.search(r"[^\0-\x7f\ufffd]", text) or "\ufffd" not in text[:-1]
+    if encoding is None and "\ufffd" in text and not sound:
+        text = content.decode("cp1252", "replace")
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a\0")
 
 
@@ -85,8 +86,11 @@ def read_text(path: Path) -> str:
 
 
 def parse_json(text: str, name: object) -> Any:
+    """A key whose value is null is left out, as if it had not been written."""
     try:
-        return json.loads(text)
+        return json.loads(
+            text, object_pairs_hook=lambda pairs: {k: v for k, v in pairs if v is not None}
+        )
     except json.JSONDecodeError as error:
         raise InputError(f"{name}: line {error.lineno}: not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError):
@@ -100,6 +104,14 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     except RecursionError:
         raise InputError(f"{path}: the TOML is nested too deeply") from None
+
+
+def check_version(version: object, known: int, name: object) -> None:
+    """Refuse a file of a later format than this release knows."""
+    if not str(version).isdecimal():
+        raise InputError(f"{name}: version: {version!r} is not a whole number")
+    if int(str(version)) > known:
+        raise InputError(f"{name}: version {version} needs a newer Crossfix")
 
 
 def convert(document: object, schema: type[_Schema], name: object) -> _Schema:
@@ -182,7 +194,7 @@ def read_table(path: Path, required: Sequence[str]) -> Iterator[TableRow]:
     try:
         for raw in reader:
             cells, line = [cell.strip() for cell in raw], start + 1 + reader.line_num
-            if not any(cells) or cells[0].startswith("#") or lines[line - 1] == lines[start]:
+            if not any(cells) or _COMMENT.match(cells[0]) or lines[line - 1] == lines[start]:
                 continue
             if len(cells) < needed and line == len(lines):
                 return

@@ -7,8 +7,10 @@ from typing import Any, Literal
 import msgspec
 
 from core.errors import InputError
+from core.settings import Settings
+from core.settings.tree import flatten
 from devices.packets import Source
-from devices.text import convert, read_toml
+from devices.text import check_version, convert, read_toml
 from resources import DEMOS
 
 VERSION = 1
@@ -29,14 +31,17 @@ class Scenario(msgspec.Struct, frozen=True, kw_only=True):
 
 def open_scenario(path: Path) -> Source:
     document = read_toml(path)
+    check_version(document.get("version", VERSION), VERSION, path)
     scenario = convert(document, Scenario, path)
-    if scenario.version > VERSION:
-        raise InputError(f"{path}: version: {scenario.version} needs a newer Crossfix")
+    try:
+        Settings().changed(scenario.settings)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     simulator = importlib.import_module(f"{__package__}.{scenario.kind}")
     source: Source = simulator.open_scenario(document, path)
     source.kind, source.mode = "scenario", "simulation"
     source.title = scenario.title or path.stem
-    source.defaults = {**source.defaults, **scenario.settings}
+    source.defaults = {**source.defaults, **flatten(scenario.settings)}
     return source
 
 

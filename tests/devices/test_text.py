@@ -71,6 +71,7 @@ def test_iso_times(tmp_path):
         ("3,1,5,2,5,3,4", "7 cells under 5"),
         ("3,inf,2,3,4", "not a number"),
         ("3,1,2", "3 cells"),
+        ("#VALUE!,1,2,3,4", "time_s is '#VALUE!'"),
     ],
 )
 def test_an_ambiguous_row_is_named_with_its_cause(tmp_path, row, cause):
@@ -82,6 +83,11 @@ def test_an_ambiguous_row_is_named_with_its_cause(tmp_path, row, cause):
 def test_any_number_reads_back(value, comma):
     text = repr(value).replace(".", ",") if comma else repr(value)
     assert TableRow("", {"a": text}, comma).number("a") == value
+
+
+def test_a_stray_byte_does_not_change_the_encoding():
+    assert decode("Nørd".encode() + b"\xff.") == "Nørd\ufffd."
+    assert decode("Nørd".encode("cp1252")) == "Nørd"
 
 
 @given(st.binary(max_size=300))
