@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import InputError
+from core.messages.maps import Room
 from core.settings import Settings
 from devices import capture, rosmap
 from devices.camera import CameraFile, is_camera_file
 from devices.decoders import route_packet
-from devices.geojson import map_packet
+from devices.geojson import map_packet, read_map
 from devices.gpx import is_gpx, read_route
 from devices.importers import plots
 from devices.importers.carmen import CarmenLog, is_carmen_log
@@ -22,6 +23,7 @@ from devices.nmea.framer import SENTENCE
 from devices.packets import Packet, Source, notice_packet
 from devices.robot import RobotLog, is_robot_log
 from devices.sessions.reader import Session, is_session
+from devices.simulators.odour import open_room
 from devices.simulators.scenario import demo_path, open_scenario
 from devices.text import decode, find_header, read_start
 
@@ -48,6 +50,8 @@ def join_inputs(opened: Sequence[Source | Packet], first_name: str | Path) -> In
     if sources:
         return Inputs(sources[0] if len(sources) == 1 else Merged(sources), extras)
     path = Path(first_name)
+    if extras[0].protocol == "map" and isinstance(read_map(path), Room):
+        return Inputs(open_room(path), extras[1:])
     raise InputError(f"{path}: a map or a route has nothing to play; name a recording with it")
 
 

@@ -8,6 +8,7 @@ import msgspec
 from core.alerts import Acknowledge, Alert, AlertBoard, Silence
 from core.decisions import Decisions, DecisionView
 from core.hypotheses import HypothesisTree
+from core.links import LinkBoard, LinkReport, Overload
 from core.messages import Command, Mark, Message, Notice, Output, Row
 from core.messages.base import Configure, Fault
 from core.settings import Settings
@@ -37,6 +38,7 @@ class Snapshot(msgspec.Struct, frozen=True):
     sensors: tuple[Health, ...]
     decision: DecisionView
     trees: tuple[HypothesisTree, ...]
+    links: tuple[LinkReport, ...]
 
 
 class Station(ABC):
@@ -50,6 +52,7 @@ class Station(ABC):
         self.settings = settings
         self.time = 0.0
         self.alerts = AlertBoard()
+        self.links = LinkBoard(self.alerts)
         self.decisions = Decisions()
         self.warnings: list[str] = []
         self.finished = False  # the job is done, so a simulated run may end
@@ -63,6 +66,8 @@ class Station(ABC):
         match message:
             case Acknowledge() | Silence():
                 self.alerts.obey(self.time, message)
+            case LinkReport() | Overload():
+                self.links.handle(message)
             case Bookmark(name=name):
                 self.emit(Mark(self.time, "bookmark", name))
             case Notice(text=text):
@@ -112,5 +117,6 @@ class Station(ABC):
             "settings": self.settings,
             "alerts": self.alerts.standing(),
             "sounding": self.alerts.sounding(self.time),
+            "links": self.links.reports(),
             "decision": self.decisions.view(),
         }

@@ -28,9 +28,8 @@ NODES = (
 
 
 def snapshot(nodes):
-    return Snapshot(
-        0.0, Settings(), (), False, (), DecisionView(), (HypothesisTree("T", nodes, "a2"),)
-    )
+    trees = (HypothesisTree("T", nodes, "a2"),)
+    return Snapshot(0.0, Settings(), (), False, (), DecisionView(), trees, ())
 
 
 @pytest.fixture
