@@ -25,7 +25,7 @@ def errors(track: Track, now: float, used: bool) -> Floats:
 
 
 class InnovationPanel(Panel[LabSnapshot]):
-    """An honest filter keeps 95 % of its innovations between the dashed lines."""
+    """A sound filter keeps at least 95 % of its innovations between the dashed lines."""
 
     title = "Innovations"
 

@@ -64,8 +64,12 @@ class RobotLayer(LabLayer):
         canvas.pen(ink, 1.5, dashed=not trusted)
         canvas.circle((x, y), max(snapshot.settings.robot.radius * canvas.camera.scale, 2))
         canvas.spot((x, y), ink, heading)
-        rows = [("POSE", f"{x:.2f}, {y:.2f} m  {math.degrees(heading):.0f}°")]
-        rows += [] if trusted else [("TRUST", estimate.health)]
+        rows = [
+            ("X", f"{x:.2f} m"),
+            ("Y", f"{y:.2f} m"),
+            ("HEADING", f"{math.degrees(heading):.0f}°"),
+        ]
+        rows += [] if trusted else [("POSE", estimate.health)]
         rows += [("TO GO", units.distance(navigation.remaining))] if navigation.moving else []
         canvas.readouts("top left", rows, 13)
 
@@ -84,14 +88,14 @@ class TrailLayer(LabLayer):
 class HypothesesLayer(LabLayer):
     """The other places where the robot may be. The likelier, the larger the ring."""
 
-    name, ink, depth = "Other hypotheses", "warning", 65
+    name, ink, depth = "Hypotheses", "warning", 65
 
     def wanted(self, snapshot: LabSnapshot) -> bool:
         return (view := snapshot.view(PoseView)) is not None and view.localising
 
     def status(self, snapshot: LabSnapshot) -> str:
         view = snapshot.view(PoseView)
-        return str(len(view.poses) - 1) if view and len(view.poses) > 1 else "none"
+        return f"{len(view.poses)} followed" if view else ""
 
     def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
         if (view := snapshot.view(PoseView)) is None or snapshot.estimate is None:

@@ -32,9 +32,7 @@ POSE_COLUMNS = (
     Column("y m", "-000.00"),
     Column("Heading", "Heading"),
     Column("± m", "00.000", "Standard deviation of the position"),
-    Column(
-        "NIS", "00.00", "Mean squared innovation over the last minute, in deviations; 1 is honest"
-    ),
+    Column("NIS", "00.00", "Mean squared innovation of the last minute; over 1 is too sure"),
 )
 LEARNT_COLUMNS = (Column("Learnt error"), Column("Value", "+0.000 ± 0.0000"), Column("", "rad/m"))
 
@@ -155,5 +153,5 @@ def _why_nothing(view: PoseView | None, snapshot: LabSnapshot) -> str:
     if not view.localising:
         return "Open a room with walls or landmarks to localise on it."
     if snapshot.estimate is None:
-        return "Press S to set the pose, or let the robot see something on the map."
+        return "Press L to set the pose, or let the robot see something on the map."
     return "Learning is switched off in the settings."

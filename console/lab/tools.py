@@ -49,7 +49,7 @@ class GoalTool(_DragTool):
 
 
 class PoseTool(_DragTool):
-    name, key, icon = "Set the pose", "S", "pose"
+    name, key, icon = "Set the pose", "L", "pose"
     hint = "Press where the robot is, and drag the way that it faces"
 
     def __init__(self, desk: Desk) -> None:

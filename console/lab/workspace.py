@@ -26,11 +26,13 @@ from console.widgets.workspace import Workspace
 from core.geometry import Floats
 from core.stations.base import Snapshot
 from core.stations.lab import LabSnapshot
+from core.stations.lab.pose import PoseView
 
-LEAST_SPAN = 2.0  # m that the view shows
+LEAST_SPAN, LEAST_ROBOT_SPAN = 0.05, 2.0  # m that the view shows
 HEADROOM = 0.15  # share added round something that has outgrown the view
 IDLE = "Press G and click a place for a path to it. The robot moves only after Accept."
 IDLE_IN_REPLAY = "This is a replay: nothing is sent to a robot."
+IDLE_WITHOUT_ROBOT = "No robot has reported its motion, so there is nothing to drive."
 
 
 class _LabTree(TreePanel):
@@ -42,8 +44,7 @@ class LabWorkspace(Workspace[LabSnapshot]):
     """The view shows everything, or follows the robot, until the operator pans or zooms."""
 
     def __init__(self, desk: Desk) -> None:
-        idle = IDLE_IN_REPLAY if desk.source.mode == "replay" else IDLE
-        decision = DecisionPanel(desk, idle, "Stop (Space)")
+        decision = DecisionPanel(desk, IDLE, "Stop (Space)")
         decision.stop_action.setShortcut("Space")
         tree = _LabTree(desk, "When more than one answer fits, the choices appear here.")
         super().__init__("lab", desk, decision, tree)
@@ -78,6 +79,11 @@ class LabWorkspace(Workspace[LabSnapshot]):
         self.view.moved.connect(self._let_go)
         self.view.installEventFilter(self)
 
+    def show_snapshot(self, snapshot: LabSnapshot) -> None:
+        idle = IDLE if snapshot.view(PoseView) else IDLE_WITHOUT_ROBOT
+        self.decision.idle = IDLE_IN_REPLAY if self.desk.source.mode == "replay" else idle
+        super().show_snapshot(snapshot)
+
     def aim(self, snapshot: LabSnapshot) -> None:
         if self.framing == "robot" and snapshot.estimate is not None:
             self.view.anchor = snapshot.estimate.pose[:2]
@@ -97,7 +103,8 @@ class LabWorkspace(Workspace[LabSnapshot]):
         if not len(points := points[np.isfinite(points).all(axis=1)]):
             return
         low, high = points.min(axis=0), points.max(axis=0)
-        spare = np.maximum(LEAST_SPAN - (high - low), 0) / 2
+        least = LEAST_SPAN if snapshot.estimate is None else LEAST_ROBOT_SPAN
+        spare = np.maximum(least - (high - low), 0) / 2
         corners, size = np.array([low - spare, high + spare]), self.view.size()
         if self._framed is not None:
             before, size_before = self._framed

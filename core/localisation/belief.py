@@ -155,6 +155,11 @@ class Belief:
         self.judgements = {
             key: one for key, one in self.judgements.items() if time - one.time < UNDO_TIME
         }
+        if len(self.searches) > MOST_PRUNED:
+            shown = [self.bank, *(one.bank for one in self.pruned)]
+            shown += [one.bank for one in self.judgements.values()]
+            known = {search for bank in shown for search in bank.tags[:, SEARCH].tolist()}
+            self.searches = {number: self.searches[number] for number in sorted(known)}
 
     def judge(self, key: str, verdict: Verdict | None, chosen: Ints, time: float) -> None:
         """Keep only the chosen hypotheses, or set them aside; None takes a verdict back."""
@@ -203,11 +208,7 @@ class Belief:
     def _born(self, state: Gaussian, time: float, cause: str) -> Bank:
         """New candidates with equal weights that sum to one."""
         count = len(state.mean)
-        shown = [self.bank, *(one.bank for one in self.pruned)]
-        shown += [one.bank for one in self.judgements.values()]
-        known = {search for bank in shown for search in bank.tags[:, SEARCH].tolist()}
         self._searched += 1
-        self.searches = {number: self.searches[number] for number in known}
         self.searches[self._searched] = Search(time, cause)
         tags = np.zeros((count, 5), int)
         tags[:, SEARCH] = self._searched

@@ -15,6 +15,7 @@ FREE = 0.196  # and below which it is free
 CERTAIN = 6.0  # bound on the log odds, so that a cell can still change
 GROWTH = 64  # spare cells added on a side that has to grow
 MOST_CELLS = 25_000_000
+FARTHEST = 1e12  # cells from the origin
 
 
 def log_odds(probability: float) -> float:
@@ -83,6 +84,8 @@ class GridBuilder:
         Returns False, and adds nothing, if the map would outgrow `MOST_CELLS`.
         """
         points = (np.vstack([sensor, ends]) - self._anchor) / self.resolution
+        if not np.abs(points).max() < FARTHEST:
+            return False
         low = np.floor(points.min(axis=0)).astype(int) - 1
         high = np.floor(points.max(axis=0)).astype(int) + 2
         if not self._make_room(low, high):

@@ -26,6 +26,7 @@ class MappingPart(Part):
     def __init__(self) -> None:
         self._builder: GridBuilder | None = None
         self._scans = self._mapped = 0
+        self._reckoned = False  # whether the map is in the odometry's own frame
         self._last_fix = -math.inf
         self._waiting: list[LaserScan] = []
 
@@ -45,9 +46,9 @@ class MappingPart(Part):
             case Tick():
                 self._catch_up(lab)
             case GridLoaded(grid=grid):
-                self._builder = GridBuilder(grid.resolution, grid)
+                self._builder, self._reckoned = GridBuilder(grid.resolution, grid), False
             case ClearMap():
-                self._builder = None
+                self._builder, self._reckoned = None, False
             case Configure(values=values) if self._builder and "mapping.resolution" in values:
                 self._builder = GridBuilder(lab.settings.mapping.resolution, self.grid())
 
@@ -71,8 +72,13 @@ class MappingPart(Part):
         settings, returned = lab.settings.mapping, np.isfinite(scan.ranges)
         if not returned.any() or (pose := lab.pose_at(scan.time)) is None:
             return
-        if (estimate := lab.estimate) is not None and not estimate.fits:
+        if (estimate := lab.estimate) is None or not estimate.fits:
             return
+        reckoned = estimate.source == "odometry"
+        if self._reckoned and not reckoned:
+            self._builder = None
+            lab.warn("The map begun on odometry alone was dropped, now that the pose is known")
+        self._reckoned = reckoned and (self._reckoned or self._builder is None)
         ranges = scan.ranges[returned]
         beams = unit(scan.angles()[returned]) * np.minimum(ranges, settings.longest_beam)[:, None]
         x, y = pose.to_map(scan.mount[:2])

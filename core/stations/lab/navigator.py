@@ -27,6 +27,8 @@ GUARD_RADII = 4.0  # and at least this many radii
 GUARD_WIDTH = 0.9  # radii from the path within which a return blocks it
 GUARD_RETURNS = 2  # one stray return blocks nothing
 STALL_TIME = 5.0  # s of being driven without moving, after which the robot is stuck
+REPLAN_TIME = 0.5  # s
+REMARK_TIME = 8.0  # s for which a caution, or an acknowledged warning, stays
 HALT_REPEATS = 3  # a datagram can be lost
 NEAR_ENOUGH = 3.0  # radii from a goal where the robot does not fit, at which a path may end
 
@@ -204,6 +206,7 @@ class Navigator:
         match message:
             case Tick():
                 self._drive()
+                self._freshen()
             case LaserScan() if self._blocked(message):
                 self._fail("the path is blocked")
             case Room() if self._walled_off(message):
@@ -265,8 +268,6 @@ class Navigator:
         if self._halts:
             self._halts -= 1
             lab.emit(Halt())
-        if (alert := lab.alerts.get("robot/stopped")) is not None and alert.acknowledged:
-            lab.alerts.clear(alert.key)
         if follower is None and self._series is None:
             return
         pose = lab.pose_at(lab.time)
@@ -274,6 +275,19 @@ class Navigator:
             self._fail(self._hindrance())
         elif follower is not None:
             self._follow(follower, pose)
+
+    def _freshen(self) -> None:
+        """Clear old remarks, and plan the operator's goal again if the robot has moved on."""
+        lab, leg = self._lab, self.offered
+        for key in ("robot/stopped", "robot/goal"):
+            alert = lab.alerts.get(key)
+            if alert is not None and alert.acknowledged and lab.time - alert.since > REMARK_TIME:
+                lab.alerts.clear(key)
+        if leg is not None and leg.owner == OPERATOR and lab.decisions.offered:
+            path = lab.decisions.offered[0].path
+            pose = lab.pose_at(lab.time) if lab.time - path.times[0] >= REPLAN_TIME else None
+            if pose and math.dist(pose[:2], path.points[0]) > lab.settings.robot.radius:
+                self._set_goal(leg)
 
     def _follow(self, follower: Follower, pose: Pose) -> None:
         lab, robot = self._lab, self._lab.settings.robot

@@ -9,7 +9,7 @@ from core.geometry import Pose
 from core.hypotheses import HypothesisTree
 from core.localisation import PoseEstimate
 from core.mapping import Grid
-from core.messages import Command, Message, Output
+from core.messages import Command, Message, Output, Row
 from core.messages.maps import Room
 from core.messages.robot import LaserScan
 from core.settings import Settings
@@ -74,6 +74,10 @@ class Part:
     def summary(self, lab: Context) -> dict[str, Any]:
         """Entries for the summary of a run."""
         return {}
+
+    def tables(self, lab: Context) -> tuple[type[Row], ...]:
+        """The tables that this input gives meaning to, even if they have no row."""
+        return ()
 
     def documents(self, lab: Context) -> dict[str, object]:
         """The final results of a run, by file name."""

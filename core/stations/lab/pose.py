@@ -176,6 +176,9 @@ class PosePart(Part):
         learnt = {quantity.name: round(value, 4) for quantity, (value, _) in pairs}
         return {"calibration": learnt, "late_readings": self._localiser.late}
 
+    def tables(self, lab: Context) -> tuple[type[Row], ...]:
+        return (PoseRow,) if self._outside or self._begun else ()
+
     def _runs(self) -> list[_Run]:
         return [self._main, *self._compared.values()]
 

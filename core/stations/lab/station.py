@@ -7,7 +7,7 @@ from core.geometry import Pose
 from core.localisation import PoseEstimate
 from core.localisation.odometer import MEMORY
 from core.mapping import Grid
-from core.messages import Command, Message, Tick
+from core.messages import Command, Message, Row, Tick
 from core.messages.maps import Chart, Room
 from core.messages.robot import Gas, Landmarks, LaserScan, Objects, Odometry, PoseFix, Wind
 from core.settings import Settings
@@ -105,6 +105,9 @@ class LabStation(Station):
     def summary(self) -> dict[str, Any]:
         entries = {key: value for part in self.parts for key, value in part.summary(self).items()}
         return super().summary() | entries
+
+    def tables(self) -> tuple[type[Row], ...]:
+        return tuple(kind for part in self.parts for kind in part.tables(self))
 
     def documents(self) -> dict[str, object]:
         return {name: one for part in self.parts for name, one in part.documents(self).items()}

@@ -1,0 +1,100 @@
+import math
+
+import pytest
+from PySide6.QtCore import Qt
+
+from console.widgets.theme import PALETTES, theme
+from core.stations.lab.pose import PoseView
+from devices import rosmap
+
+DEMO = "demo:localisation"
+KNOWN = {"localisation.start": [2.4, 0.8, 0.0]}
+
+
+def test_goal_accept_and_stop(console):
+    console.open(DEMO, at=1, settings=KNOWN).press("Space").skip(0.5)
+    body = console.stage.desk.source.body
+    console.press("G").click_map((5.0, 2.5))
+    stood = body.travelled
+    assert console.skip(2).snapshot.decision.offered
+    assert body.travelled == stood
+    console.click(console.workspace.decision.accept).skip(3)
+    assert body.travelled > stood + 0.7
+    stood = console.press("Space").skip(0.2) and body.travelled
+    assert console.skip(2).snapshot.decision.accepted is None
+    assert body.travelled == stood
+    console.press("G").drag_map((5.0, 2.5), (5.0, 3.5)).press("Ctrl+Return").skip(12)
+    assert list(body.pose) == pytest.approx([5.0, 2.5, math.pi / 2], abs=0.25)
+
+
+def test_a_suggestion_keeps_up_with_a_robot_that_is_driven_by_hand(console):
+    console.open(DEMO, at=1, settings=KNOWN).press("G").click_map((5.0, 2.5)).skip(4)
+    console.press("Ctrl+Return").skip(1)
+    assert console.snapshot.navigation.moving
+
+
+def test_no_path_without_a_trusted_pose_until_it_is_set(console):
+    console.open(DEMO, at=2).press("G").click_map((5.0, 2.5))
+    assert any("no trusted pose" in alert.text for alert in console.snapshot.alerts)
+    console.press("L").drag_map((3.2, 0.8), (4.2, 0.8))
+    assert list(console.snapshot.estimate.pose) == pytest.approx([3.2, 0.8, 0], abs=0.05)
+    assert console.press("G").click_map((5.0, 2.5)).snapshot.decision.offered
+    console.click(console.workspace.robot.search).skip(1)
+    assert console.snapshot.estimate.health == "ambiguous"
+
+
+def test_a_verdict_in_the_tree_settles_the_pose(console):
+    tree = console.open(DEMO, at=17).workspace.tree
+    other = next(
+        node
+        for node in console.snapshot.trees[0].nodes
+        if 0.4 < node.probability < 0.6 and node.key != console.snapshot.trees[0].best
+    )
+    tree.view.select(other.key)
+    console.settle().click(tree.confirm)
+    estimate = console.snapshot.estimate
+    assert (estimate.health, estimate.pose[:2]) == (
+        "ok",
+        pytest.approx(other.sketch[0].centre, abs=0.2),
+    )
+    assert any("confirmed" in mark.text for mark in console.stage.playback.marks)
+    assert console.click(tree.confirm).snapshot.estimate.health == "ambiguous"
+
+
+def test_filters_are_chosen_and_compared_while_running(console):
+    panel = console.open(DEMO, at=1, settings=KNOWN).workspace.robot
+    console.qtbot.keyClick(panel.filter, Qt.Key.Key_End)
+    console.settle().click(panel.compare).skip(2)
+    assert [row.cells[0] for row in panel.poses.rows] == ["UKF", "EKF", "UKF"]
+    assert all(track.observations for track in console.snapshot.view(PoseView).compared)
+    console.workspace.raise_panel(console.workspace.innovations)
+    assert [plot.isVisible() for plot in console.settle().workspace.innovations.both] == [
+        True,
+        True,
+    ]
+    for name in PALETTES:
+        theme.use(name)
+        assert not console.window.grab().isNull()
+
+
+def test_measure_follow_and_fit(console):
+    view = console.open(DEMO, at=1, settings=KNOWN).workspace.view
+    console.press("M").drag_map((0, 0), (4, 3))
+    assert float(view.tool.reading.split()[0]) == pytest.approx(5, abs=0.05)
+    console.click_map((1, 1)).click_map((1, 3))
+    assert view.tool.reading.endswith("at 90°")
+    console.press("Esc").press("C").press("+").skip(1)
+    assert view.anchor == console.snapshot.estimate.pose[:2]
+    console.press("F")
+    assert view.anchor == (5, 3.5)
+
+
+def test_the_map_is_saved_cleared_and_opened(console, tmp_path):
+    panel = console.open(DEMO, at=2, settings=KNOWN).workspace.robot
+    walls = console.snapshot.grid.occupied.sum()
+    panel.save_map(tmp_path / "hall.yaml")
+    assert rosmap.load(tmp_path / "hall.yaml").occupied.sum() == walls > 20
+    assert console.click(panel.map_buttons[2]).snapshot.grid is None
+    assert not panel.map_buttons[1].isEnabled()
+    panel.open_maps([tmp_path / "hall.yaml"])
+    assert console.settle().snapshot.grid.occupied.sum() == walls
