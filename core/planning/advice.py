@@ -82,6 +82,8 @@ def _action(plan: Plan, scale: Scale) -> str:
             text = f"slow to {order.after / KNOT:.1f} kn" if order.after else "stop"
             steps.setdefault("engine", (delay, text))
         delay += shape(order, scale).duration
+        if steps and delay > scale.warning:
+            break
     if not steps:
         return f"Hold course at {scale.speed / KNOT:.1f} kn"
     text = " and ".join(

@@ -18,7 +18,7 @@ from core.planning.route import Track
 from core.planning.scale import SHIP_PASSING, Scale
 from core.planning.search import Costs, Grid
 from core.planning.shore import Shore
-from core.planning.traffic import BOW_CROSSING, PORT_TOLERANCE, Traffic
+from core.planning.traffic import BOW_CROSSING, PORT_TOLERANCE, Passing, Traffic
 from core.vessels import OwnShip, closest_approach
 
 CELL = 0.2  # spans
@@ -27,6 +27,8 @@ SEA_ROOM = 5.0  # spans of grid to either side of the track
 END_ROOM = 2.5  # and beyond its ends
 LATENESS = 1.4  # the layers last this many times as long as the direct way takes,
 SPARE_BEATS = 4.0  # and this much more
+GOAL_RADIUS = 0.3  # spans
+GOAL_LAYERS = 4  # for which the goal must stay clear
 
 GOODWIN = np.array([0.85, 0.70, 0.45]) * 1852 / SHIP_PASSING  # limits to starboard, port, astern
 GOODWIN_SPEED = 6.0  # m/s at which a domain has those sizes
@@ -37,12 +39,12 @@ FENCE_LENGTH = 8.0  # spans
 SHORE_COMFORT = 1.0  # spans beyond the clearance in which the shore is still felt
 
 RULE_COST = 25.0  # spans of detour that it is worth not to cross a fence
-HABIT_COST = 4.0  # and not to pass a target on the other side than was last suggested
+HABIT_COST = 15.0  # and not to pass a target on the other side than was last suggested
 
-# Each pair is the rate at the edge and what is added towards the middle.
-DOMAIN_RATE = (0.05, 1.0)
-RESERVE_RATE = (0.4, 12.0)
-LIMIT_RATE = (25.0, 300.0)
+# Each pair is the rate at the edge and what is added, by the square of the depth, in the middle.
+DOMAIN_RATE = (0.1, 2.5)
+RESERVE_RATE = (0.6, 45.0)
+LIMIT_RATE = (25.0, 1500.0)
 PORT_RATE = 2.0
 SHORE_RATE = 150.0
 COMFORT_RATE = 0.5
@@ -60,8 +62,8 @@ class Situation(msgspec.Struct, frozen=True):
     fresh: bool = True  # no evasive action is under way yet
     shore: Shore | None = None
     rules: bool = True
-    # By target id: the unit vector from her to where the last suggestion passed her.
-    habits: dict[int, Floats] = msgspec.field(default_factory=dict)
+    # By target id, how the last suggestion passed her.
+    habits: dict[int, Passing] = msgspec.field(default_factory=dict)
 
 
 class CostMap(NamedTuple):
@@ -101,6 +103,7 @@ def cost_map(situation: Situation, whole: bool = False) -> CostMap:
         _paint(
             timed, stamps if whole else stamps[_within_reach(stamps, grid, own.speed / scale.speed)]
         )
+        _guard_goal(timed, grid, track[-1])
     if situation.rules:
         _bar_port_side(timed, situation, frame, grid)
     return CostMap(frame, Costs(grid, static * scale.speed, timed, LAYER * scale.beat))
@@ -154,7 +157,7 @@ def _stamps(situation: Situation, frame: Pose, grid: Grid, times: Floats) -> Flo
         every,
         centres - sweep,
         centres + sweep,
-        traffic.needed(growth)[..., None] + grid.cell / 4,
+        traffic.needed(growth)[..., None] + grid.cell / 2,
         LIMIT_RATE,
     )
 
@@ -172,7 +175,7 @@ def _stamps(situation: Situation, frame: Pose, grid: Grid, times: Floats) -> Flo
         elif situation.rules and encounter.role == "head-on":
             fence(row, rotate(bows[row], -math.pi / 2) * far, RULE_COST)
         if (habit := situation.habits.get(encounter.target.id)) is not None:
-            fence(row, -rotate(habit, -frame.heading) * far / 2, HABIT_COST)
+            fence(row, -unit(direction(habit.offset) - frame.heading) * far, HABIT_COST)
     return np.concatenate(blocks)
 
 
@@ -182,12 +185,21 @@ def _within_reach(stamps: Floats, grid: Grid, pace: float) -> Bools:
     return np.asarray(gaps - stamps[:, 7] < max(pace, 1) * (stamps[:, 0] + 1) * LAYER / CELL + 1)
 
 
+def _guard_goal(timed: Floats, grid: Grid, goal: Floats) -> None:
+    """A search stops at the goal, so it must be told there of a danger that is about to arrive."""
+    row, column = grid.locate(goal)
+    coming = np.convolve(timed[:, row, column], np.ones(GOAL_LAYERS))[GOAL_LAYERS - 1 :]
+    reach = math.ceil(GOAL_RADIUS / CELL)
+    rows, columns = slice(row - reach, row + reach + 1), slice(column - reach, column + reach + 1)
+    timed[:, rows, columns] += coming[:, None, None]
+
+
 def _bar_port_side(timed: Floats, situation: Situation, frame: Pose, grid: Grid) -> None:
     """No going to port of the line that was held, until a crossing or meeting ship is past."""
     own, scale = situation.own, situation.scale
     meetings = []
     for encounter in situation.traffic.encounters:
-        if encounter.role in ("head-on", "give-way", "stand-on") and (line := encounter.line):
+        if encounter.meeting and (line := encounter.line):
             holding = msgspec.structs.replace(own, velocity=scale.speed * unit(line.heading))
             meetings.append((closest_approach(holding, encounter.target)[1] / scale.beat, line))
     if meetings:
@@ -227,6 +239,6 @@ def _paint(timed: Floats, stamps: Floats) -> None:
                     astern = x * cos + y * sin < -0.3827 * gap  # cos 112.5°
                     reach = stamps[k, 9 if astern else 8 if y * cos > x * sin else 7]
                     if gap < reach:
-                        timed[layer, row, column] += stamps[k, 10] + stamps[k, 11] * (
-                            1 - gap / reach
+                        timed[layer, row, column] += (
+                            stamps[k, 10] + stamps[k, 11] * (1 - gap / reach) ** 2
                         )

@@ -53,6 +53,11 @@ class Encounter(msgspec.Struct, frozen=True):
     hidden: bool = False  # not a track, but a place where a lost target may be
 
     @property
+    def meeting(self) -> bool:
+        """Whether the rules speak against a turn to port."""
+        return self.role in ("head-on", "give-way", "stand-on")
+
+    @property
     def stands_on(self) -> bool:
         return self.role in ("stand-on", "overtaken")
 

@@ -10,7 +10,7 @@ import shapely
 
 from core.alerts import AlertBoard
 from core.decisions import SHELF_LIFE, Accept, Decisions, Reject, Stop, Suggestion
-from core.geometry import Floats, direction, length, unit
+from core.geometry import Floats, direction, length
 from core.messages import Command, Output
 from core.messages.marine import Steer
 from core.paths import Path
@@ -307,13 +307,7 @@ class Pilot:
         habit = self._habit.orders[0] if self._habit and self._decisions.offered else None
         plans = plan(situation, habit)
         if self._accepted is not None and SHORE not in self._left:
-            least = min(min(each.margin for each in passings) + BETTER, 1.0)
-            unlawful_only = all(each.margin >= 1 for each in passings)
-            plans = [
-                each
-                for each in plans
-                if each.margin >= least and (each.lawful or not unlawful_only)
-            ]
+            plans = [each for each in plans if _improves(each, passings)]
         if not plans:
             self._withdraw(own.time)
             self._next_search = own.time + RETRY * scale.beat
@@ -347,7 +341,6 @@ class Pilot:
         own, scale = scan.own, scan.scale
         soon = [each.cleared for each in passings if each.breach < 2 * scale.warning]
         clear_at = max(soon, default=0.0) * scale.speed
-        sides = self._habit.sides if self._habit else {}
         return Situation(
             own,
             route.course_of(own),
@@ -357,7 +350,7 @@ class Pilot:
             fresh=self._accepted is None,
             shore=scan.shore,
             rules=self.settings.planning.method == "rules",
-            habits={key: unit(direction(each.offset)) for key, each in sides.items()},
+            habits=self._habit.sides if self._habit else {},
         )
 
     def _accept(self, own: OwnShip, number: int) -> list[Output]:
@@ -395,6 +388,13 @@ class Pilot:
 def _sound_numbers(target: Target) -> bool:
     parts = target.position.sum() + target.velocity.sum() + target.covariance.sum()
     return math.isfinite(parts + target.turn_rate + target.length + target.time)
+
+
+def _improves(candidate: Plan, accepted: list[Passing]) -> bool:
+    margin = min(each.margin for each in accepted)
+    if margin < 1:
+        return candidate.margin >= margin + BETTER
+    return candidate.margin >= 1 and candidate.lawful
 
 
 def _still_good(chosen: Plan, scan: _Scan, time: float) -> bool:

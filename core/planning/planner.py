@@ -8,24 +8,34 @@ import numpy as np
 
 from core.geometry import Floats, direction, length, unit, wrap
 from core.paths import Path
-from core.planning.costs import CostMap, Situation, cost_map
+from core.planning.costs import GOAL_RADIUS, CostMap, Situation, cost_map
 from core.planning.curves import join, run_for
-from core.planning.lattice import SPACING, START, WAIT, Lattice, Order, corners, timed
+from core.planning.lattice import POINT, SPACING, START, WAIT, Lattice, Order, corners, shape, timed
 from core.planning.search import Trail, flood, free_moves, search
 from core.planning.traffic import Passing
 
-GOAL_RADIUS = 0.3  # spans
 ESCAPE = 6.0  # spans to be sailed, in any direction, when the track ahead ends on land
 COARSENESS = 2  # cells a side within which nodes are rivals
 # Each try weighs the distance to go more, which finds a worse path sooner. (weight, most nodes)
 TRIES = ((1.2, 30_000), (2.5, 15_000), (10.0, 15_000), (100.0, 30_000))
 ALTERNATIVE_TRIES = ((1.5, 6_000),)
 DEAREST = 10.0  # spans by which an alternative may cost more than the best path
-TIMID_COST = 1.0  # spans; rule 8: of opening with nothing, or with a turn too small to be seen
+TIMID_COST = 2.0  # spans; rule 8: of opening with nothing, or with a turn too small to be seen
+PORT_COST = 10.0  # spans; of opening to port while a ship is crossing or head-on
 FICKLE_COST = 0.6  # spans; of opening otherwise than the last suggestion did
-SPARE = 1.1  # margin that the neatest ending must keep
+LOYALTY = 0.15  # share by which a least bad path must be better, to change sides
+SPARE = 1.1  # margin that a path must keep without its last turn
 HOOK = 2.5  # spans from the end within which a last turn is left out, if that is safe
-CONCERN = 3.0  # limits within which a target matters to a path
+# Turns in points, each with a share of the cruising speed.
+LAST_RESORTS = (
+    (0, 0.0),
+    (0, 1.0),
+    *((side * turn, 1.0) for turn in (2, 4, 6) for side in (-1, 1)),
+    (-6, 0.5),
+    (6, 0.5),
+)
+LAST_RESORT_RUN = 3.5  # spans
+CONCERN = 2.5  # limits within which a target matters to a path
 
 
 class Plan(NamedTuple):
@@ -46,9 +56,9 @@ class Plan(NamedTuple):
         return all(passing.lawful for passing in self.passings)
 
     @property
-    def merit(self) -> tuple[bool, float, bool]:
-        """Greater is better: afloat, then safe or the least bad, then within the rules."""
-        return self.shore_margin > 0, min(self.margin, 1.0), self.lawful
+    def merit(self) -> tuple[float, bool]:
+        """Greater is better: safe or the least bad, then within the rules."""
+        return min(self.margin, 1.0), self.lawful
 
     @property
     def concerns(self) -> dict[int, Passing]:
@@ -70,13 +80,14 @@ def plan(situation: Situation, habit: Order | None = None) -> list[Plan]:
     """The best plan first; none if land bars every way. `habit` opened the last suggestion."""
     searcher = _Searcher(situation)
     best = searcher.find(lambda order: searcher.reluctance(order, habit), TRIES)
-    if best is None:
-        return []
-    plans = [best]
+    plans = [best] if best else []
     for kind in ("starboard", "slow", "port"):
-        if kind != _kind(best.orders[0]) and (other := searcher.alternative(kind)):
+        if best and kind != _kind(best.orders[0]) and (other := searcher.alternative(kind)):
             plans.append(other)
-    plans.sort(key=lambda each: each.merit, reverse=True)
+    if all(each.margin < 1 for each in plans):
+        plans += searcher.last_resorts()
+    plans = [each for each in plans if each.shore_margin > 0]
+    plans.sort(key=searcher.rank, reverse=True)
     distinct = plans[:1]
     for other in plans[1:]:
         worthy = other.merit >= plans[0].merit
@@ -108,6 +119,9 @@ class _Searcher:
 
     def __init__(self, situation: Situation) -> None:
         self.situation, self.scale = situation, situation.scale
+        self._meeting = situation.rules and any(
+            each.meeting for each in situation.traffic.encounters
+        )
         self._least = math.inf  # the cost of the best trail so far
         self.map: CostMap = cost_map(situation)
         frame, costs = self.map
@@ -130,9 +144,22 @@ class _Searcher:
 
     def reluctance(self, order: Order, habit: Order | None = None) -> float:
         cost = TIMID_COST * (abs(order.turn) < 2 and not slows(order) and self.situation.fresh)
+        if order.turn > 0 and self._meeting and self.situation.fresh:
+            cost += PORT_COST
         if habit is not None and (order.turn, slows(order)) != (habit.turn, slows(habit)):
             cost += FICKLE_COST
         return cost * self.scale.span
+
+    def rank(self, candidate: Plan) -> tuple[float, bool, bool]:
+        """Its merit, and then whether it passes each target on the same side as last time."""
+        habits = self.situation.habits
+        steady = all(
+            each.to_port == habits[key].to_port
+            for key, each in candidate.sides.items()
+            if key in habits
+        )
+        safety = 1.0 if candidate.margin >= 1 else candidate.margin * (1 - LOYALTY * (not steady))
+        return safety, candidate.lawful, steady
 
     def alternative(self, kind: str) -> Plan | None:
         def bias(order: Order) -> float:
@@ -140,6 +167,24 @@ class _Searcher:
             return self.reluctance(order) if pure else math.inf
 
         return self.find(bias, ALTERNATIVE_TRIES)
+
+    def last_resorts(self) -> Iterator[Plan]:
+        """One bold action and then straight on, whatever the rules and the route (rule 2(b)).
+
+        With danger on every side the search runs out of nodes, so these are simply tried.
+        """
+        own, course, scale = self.situation.own, self.situation.course, self.scale
+        for turn, share in LAST_RESORTS:
+            speed = share * scale.speed
+            first = Order(turn, round(own.speed, 1), speed)
+            if first not in self.lattice.openings:
+                continue
+            orders = (first, *[Order(0, speed, speed)] * (2 if speed else 1))
+            corner = own.position + shape(first, scale).run * unit(course)
+            end = corner + LAST_RESORT_RUN * scale.span * unit(course + turn * POINT)
+            waypoints = [own.position, corner, end] if turn else [own.position, end]
+            if (found := self._plan(waypoints, orders)) is not None:
+                yield found
 
     def find(
         self, bias: Callable[[Order], float], tries: Sequence[tuple[float, int]]
@@ -161,36 +206,41 @@ class _Searcher:
         if len(trail.moves) == 0 or (tries is not TRIES and not self._worthy(trail)):
             return None
         self._least = min(self._least, trail.cost)
-        best = None
-        for candidate in self._plans(trail):
-            if best is None or (candidate.merit, candidate.margin) > (best.merit, best.margin):
-                best = candidate
-            if candidate.margin >= SPARE and candidate.lawful:
-                return candidate
-        return best
+        return self._finished(trail)
 
     def _worthy(self, trail: Trail) -> bool:
         return trail.arrived and trail.cost < self._least + DEAREST * self.scale.span
 
-    def _plans(self, trail: Trail) -> Iterator[Plan]:
-        """The trail with each way of ending it, the neatest first."""
+    def _finished(self, trail: Trail) -> Plan | None:
+        """The trail with the neatest ending that is safe, or else with the least bad one."""
         situation, scale = self.situation, self.scale
         orders = tuple(self.lattice.orders[move] for move in trail.moves)
         nodes = self.map.frame.to_map(trail.points)
         start = [nodes[0], *corners(orders, nodes, situation.course, scale)]
         endings = [[*start, nodes[-1]]]
         if trail.arrived and self.rejoins and len(start) > 1:
-            goal = situation.track.line[-1]
             endings = self._rejoining(start) + endings
-            if len(start) > 2 and length(goal - start[-1]) < HOOK * scale.span:
-                endings = self._rejoining(start[:-1])[:1] + endings
+            if len(start) > 2 and length(situation.track.line[-1] - start[-1]) < HOOK * scale.span:
+                direct = self._plan(self._rejoining(start[:-1])[0], orders)
+                if direct is not None and direct.margin >= SPARE and direct.lawful:
+                    return direct
+        plans = []
         for ending in endings:
-            waypoints = np.array(ending)
-            points = join(waypoints, scale.radius, SPACING * scale.span)
-            if points is not None:
-                path = timed(points, orders, situation.own.time, scale)
-                shore = situation.shore.margin(points, scale.shore) if situation.shore else 1.0
-                yield Plan(path, waypoints, orders, tuple(situation.traffic.passings(path)), shore)
+            if (candidate := self._plan(ending, orders)) is not None:
+                plans.append(candidate)
+                if candidate.margin >= 1:
+                    break
+        return max(plans, key=lambda each: each.merit, default=None)
+
+    def _plan(self, waypoints: list[Floats], orders: tuple[Order, ...]) -> Plan | None:
+        situation, scale = self.situation, self.scale
+        points = join(np.array(waypoints), scale.radius, SPACING * scale.span)
+        if points is None:
+            return None
+        path = timed(points, orders, situation.own.time, scale)
+        shore = situation.shore.margin(points, scale.shore) if situation.shore else 1.0
+        passings = tuple(situation.traffic.passings(path))
+        return Plan(path, np.array(waypoints), orders, passings, shore)
 
     def _rejoining(self, start: list[Floats]) -> list[list[Floats]]:
         """Waypoints that go on to the goal: with a turn onto the track there, and without."""

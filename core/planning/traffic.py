@@ -16,13 +16,13 @@ LONGEST_ARC = 30.0  # s; nobody turns for ever, so an arc runs out into a line
 WIDEST_ARC = math.pi / 2
 MOST_GROWTH = 0.5  # of its limit, that a tracked target's errors add to it
 MOST_HIDDEN_GROWTH = 2.0
-CHECK_RESERVE = 1.04  # a path is safe while it keeps this many limits from each target,
+CHECK_RESERVE = 1.06  # a path is safe while it keeps this many limits from each target,
 CHECK_GROWTH = 0.25  # and this share of the growth; a new path keeps more, so that it lasts
 CHECK_STEP = 0.125  # beats
 MOST_STEPS = 1000
 NO_NEARER = 0.98  # of the present range
 BOW_CROSSING = 3.3  # limits; to cross nearer than this ahead of a ship breaks rule 15
-PORT_TOLERANCE = 0.25  # spans to port of the line that was to be held
+PORT_TOLERANCE = 0.12  # spans to port of the line that was to be held
 _Places = NDArray[np.inexact[Any]]
 
 
@@ -155,5 +155,5 @@ class Traffic:
             return not any(0 < ahead < bow_zone for ahead in crossings)
         if encounter.role == "stand-on" and (line := encounter.line):
             to_port = ((own - complex(line.x, line.y)) * np.exp(-1j * line.heading)).imag
-            return bool(to_port.max() < max(to_port[0], 0) + 2 * PORT_TOLERANCE * self.scale.span)
+            return bool(to_port.max() < max(to_port[0], 0) + 2.5 * PORT_TOLERANCE * self.scale.span)
         return True
