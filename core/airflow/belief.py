@@ -14,6 +14,7 @@ from core.geometry import Floats
 from core.hypotheses import Verdict
 
 OVERLAP = 0.25  # the power to which an evidence is raised beside the rest of the log
+DECIDED = 0.002  # the doubt that may be left about the direction of a duct
 TIED = 0.5  # a leaf with this share of the best one's probability is its rival
 
 
@@ -37,23 +38,26 @@ class AirflowBelief:
         tied = others.max() >= TIED * self.probabilities[self.best]
         return int(others.argmax()) if tied else None
 
-    def unproven(self) -> list[Opening]:
-        """The inlets of the best hypothesis that neither the map nor the vane has shown to be."""
-        ducts, inlets = self.tree.space.openings, self.tree.leaves[self.best].inlets
+    def undecided(self) -> list[Opening]:
+        """The ducts whose direction is in doubt, and in whose mouth the vane has not yet been."""
+        ducts, chances = self.tree.space.openings, self._inlet_chances()
         return [
-            ducts[n] for n in sorted(inlets) if ducts[n].role is None and self.mouths[n] is None
+            duct
+            for duct, chance, mouth in zip(ducts, chances, self.mouths, strict=True)
+            if mouth is None and DECIDED < chance < 1 - DECIDED
         ]
 
     def inlets(self) -> dict[str, float]:
         """For each inlet of the best hypothesis, the probability that it is one; surest first."""
-        tree = self.tree
-        chances = {
-            tree.space.openings[duct].name: float(
-                self.probabilities @ [duct in leaf.inlets for leaf in tree.leaves]
-            )
-            for duct in sorted(tree.leaves[self.best].inlets)
-        }
-        return dict(sorted(chances.items(), key=lambda pair: -pair[1]))
+        ducts, chances = self.tree.space.openings, self._inlet_chances()
+        order = sorted(self.tree.leaves[self.best].inlets, key=lambda duct: (-chances[duct], duct))
+        return {ducts[duct].name: chances[duct] for duct in order}
+
+    def _inlet_chances(self) -> list[float]:
+        return [
+            float(self.probabilities @ [duct in leaf.inlets for leaf in self.tree.leaves])
+            for duct in range(len(self.mouths))
+        ]
 
 
 def weigh(

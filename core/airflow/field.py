@@ -74,7 +74,9 @@ def _balance(space: Space, inflow: Floats, pull: Pull, guess: Floats) -> Floats:
     coupling *= mesh.open & ~at_wall
     rate = mesh.face_means(pull.rate)
     drawn = mesh.face_means(pull.velocity * pull.rate[:, None])[faces, mesh.axis]
-    own = np.where(mesh.open, (coupling + friction).sum(axis=0) + rate, SOLID)
+    # Faces within a solid are left slack, so that a duct's air can come and go through them.
+    shut = np.where(mesh.air[mesh.behind] | mesh.air[mesh.ahead], SOLID, 1.0)
+    own = np.where(mesh.open, (coupling + friction).sum(axis=0) + rate, shut)
     force = np.where(mesh.open, drawn, SOLID * inflow) / mesh.width
 
     others = np.vstack([faces, np.where(mesh.beside < 0, faces, mesh.beside)])

@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 
 from core.geometry import Bools, Floats, Ints
 
-CELLS = 1100  # about this many cover a room's bounding box
+CELLS = 1000  # about this many cover a room's bounding box
 LEAST_ACROSS = 4
 
 

@@ -41,9 +41,9 @@ class Doubts:
     further: bool = True
 
     def bend(self, inlet: Opening, outlet: Opening, off_axis: float) -> Question:
-        jet = f"Jet from {inlet.name}"
+        jet = inlet.name
         answers = [
-            Answer("drifts", f"{jet} drifts towards {outlet.name}", 0.36, 0.55),
+            Answer("drifts", f"{jet} drifts to {outlet.name}", 0.36, 0.55),
             Answer("curves", f"{jet} curves to {outlet.name}", 0.32, 1.05),
             Answer("straight", f"{jet} runs straight", 0.32, 0.1),
         ]
@@ -59,27 +59,27 @@ class Doubts:
             blocked, passes = true_gap.cdf(0.0), 1 - true_gap.cdf((near + far) / 2)
         else:
             blocked, passes = float(gap < 0), ((gap > near) + (gap > far)) / 2
-        name = f"obstacle {body}"
+        name = f"#{body}"
         answers = [
             Answer("passes", f"Passes {name}", passes),
-            Answer("redirected", f"Partly redirected by {name}", 1 - passes - blocked),
+            Answer("redirected", f"Grazes {name}", 1 - passes - blocked),
             Answer("blocked", f"Runs into {name}", blocked),
         ]
         return _question(f"{flow} near {body}", edge, answers, True)
 
     def strike(self, flow: str, body: int, place: complex, slant: float) -> Question:
         """`slant` is the angle between the flow and the surface's normal."""
-        name = f"obstacle {body}" if body else "the wall"
+        name = f"#{body}" if body else "the wall"
         answers = [
             Answer("splits", f"Splits at {name}", 1 - SQUARE.cdf(slant)),
-            Answer("turns", f"Wholly turned by {name}", SQUARE.cdf(slant)),
+            Answer("turns", f"Turned by {name}", SQUARE.cdf(slant)),
         ]
         return _question(f"{flow} on {body} {place:.2f}", place, answers, self.further)
 
     def meeting(self, flow: str, other: str, place: complex, angle: float) -> Question:
         answers = [
-            Answer("oncoming", "Two flows meet head-on", ONCOMING.cdf(angle)),
-            Answer("joins", "One flow joins another", 1 - ONCOMING.cdf(angle)),
+            Answer("oncoming", "Flows collide", ONCOMING.cdf(angle)),
+            Answer("joins", "Flows join", 1 - ONCOMING.cdf(angle)),
         ]
         return _question(f"{flow} with {other} {place:.2f}", place, answers, self.further)
 

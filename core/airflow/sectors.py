@@ -13,7 +13,7 @@ from core.geometry import Bools, Floats, Point
 LEAST_AREA = 0.015  # share of the floor below which an eddy is no sector
 LEAST_FLUX = 0.002  # m x inlet speed in the paper's room, below which an eddy is no sector
 INSET = 0.04  # share of a sector's circulating air that runs outside its drawn boundary
-LAYERS = (0.3, 0.6, 0.85)  # shares of a sector's circulating air outside each further layer
+LAYERS = (0.35, 0.75)  # shares of a sector's circulating air outside each further layer
 
 
 class Sector(NamedTuple):

@@ -12,6 +12,7 @@ from core.hypotheses import Hypothesis, HypothesisTree, Verdict
 from core.sketch import Area, Line, Shape, Sketch
 
 TREE = "Airflow"
+CLOCKWISE, ANTICLOCKWISE = 1, 3  # the inks of sectors
 
 
 def sketch(airflow: Airflow) -> Sketch:
@@ -19,9 +20,10 @@ def sketch(airflow: Airflow) -> Sketch:
     shapes: list[Shape] = [
         Line(np.array(ring.coords), "muted", 1.0) for ring in airflow.space.rings
     ]
-    for number, sector in enumerate(airflow.sectors):
-        shapes.append(Area(sector.boundary, number, 0.12))
-        shapes += [Line(layer, number, 1.0, arrow=True) for layer in sector.layers]
+    for sector in airflow.sectors:
+        ink = CLOCKWISE if sector.clockwise else ANTICLOCKWISE
+        shapes.append(Area(sector.boundary, ink, 0.12))
+        shapes += [Line(layer, ink, 1.0, arrow=True) for layer in sector.layers]
     for flow in airflow.flows:
         shapes.append(Line(flow.points, "accent", 1 + 2 * float(flow.speeds[0]), arrow=True))
     return tuple(shapes)

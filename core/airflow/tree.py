@@ -64,18 +64,21 @@ class AirflowTree:
     def _root(self, inlets: frozenset[int], prior: float) -> Node:
         ducts = self.space.openings
         entering = ", ".join(ducts[number].name for number in sorted(inlets))
-        leaving = ", ".join(duct.name for number, duct in enumerate(ducts) if number not in inlets)
-        label = f"In at {entering}, out at {leaving}" if inlets else "Still air"
+        label = f"In at {entering}" if inlets else "Still air"
         return Node(f"in {sorted(inlets)}", label, prior, inlets)
 
     def _grow(self, most: int) -> dict[str, tuple[Flow, ...]]:
         flows: dict[str, tuple[Flow, ...]] = {}
+        asked: dict[str, list[Question]] = {}
         waiting: list[tuple[float, str, Node, Question]] = []
 
-        def trace(node: Node) -> None:
-            tracer = Tracer(self.space, node.inlets, self._doubts, node.answers)
-            flows[node.key] = tracer.flows()
-            for question in [one for one in tracer.asked if one.key not in node.answers][:1]:
+        def trace(node: Node, same_as: Node | None = None) -> None:
+            if same_as is None:
+                tracer = Tracer(self.space, node.inlets, self._doubts, node.answers)
+                flows[node.key], asked[node.key] = tracer.flows(), tracer.asked
+            else:
+                flows[node.key], asked[node.key] = flows[same_as.key], asked[same_as.key]
+            for question in [one for one in asked[node.key] if one.key not in node.answers][:1]:
                 heapq.heappush(waiting, (-node.prior, node.key, node, question))
 
         for root in self.roots:
@@ -91,7 +94,7 @@ class AirflowTree:
                 answers = node.answers | {question.key: answer.key}
                 child = Node(key, answer.text, prior, node.inlets, answers, node, question.place)
                 node.children.append(child)
-                trace(child)
+                trace(child, same_as=node if answer is question.answers[0] else None)
         return flows
 
 

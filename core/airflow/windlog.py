@@ -19,11 +19,11 @@ MOST_READINGS = 20  # in one entry; standing still teaches nothing more
 STEADY = 0.6  # length of the mean reading above which the vane is taken to feel a wind
 ENOUGH = 4.0  # readings in a cell, at which they are half believed
 MOUTH = 1.5  # duct widths, for which a jet is sure to run straight
+MOUTH_WEIGHT = 2.0  # log odds of a reading there, for each unit of its inward component
 CONCENTRATION = 3.0  # of the von Mises error of a predicted direction
 RELIABLE = 0.85  # chance that a predicted wind has any bearing on the real one
 MEMORY = 0.3  # m in the paper's room, along which a prediction's errors stay alike
 HOLD = 4.0  # 1/m: how firmly a measured wind draws the air along, per unit of its speed
-DOUBT = 0.5  # share of their hold that traced flows keep beside measurements
 SWEEPS = 2
 
 
@@ -44,7 +44,7 @@ class Track(NamedTuple):
         if count < ENOUGH:
             return None
         inward = (as_complex(self.sums[inside]).sum() / duct.inward).real / count
-        return float(min(count, MOST_READINGS) * (inward - STEADY))
+        return float(MOUTH_WEIGHT * min(count, MOST_READINGS) * (inward - STEADY))
 
 
 class WindLog:
@@ -117,7 +117,7 @@ class WindMap:
             :, None
         ] * calm
         rate = HOLD * self.belief * speed.clip(min=2 * self.threshold) / airflow.space.scale
-        traced = DOUBT * airflow.pull.rate * (1 - self.belief)
+        traced = airflow.pull.rate * (1 - self.belief)
         total = (rate + traced).clip(min=1e-12)
         velocity = (rate[:, None] * seen + traced[:, None] * airflow.pull.velocity) / total[:, None]
         return settle(airflow.space, airflow.inflow, Pull(velocity, total), guess.in_cells, SWEEPS)

@@ -21,6 +21,7 @@ class Candidates:
     places: Floats  # (n, 2)
     normals: Floats  # (n, 2), into the air
     stretches: Floats  # (n, 3, 2): the start, middle and end on the surface
+    outer: int  # how many are on the outer wall
 
     @classmethod
     def along(cls, space: Space) -> "Candidates":
@@ -32,4 +33,5 @@ class Candidates:
             pieces.append(shapely.get_coordinates(ring.interpolate(shares, normalized=True)))
         stretches = np.vstack(pieces).reshape(-1, 3, 2)
         normals = unit(direction(stretches[:, 2] - stretches[:, 0]) + np.pi / 2)
-        return cls(stretches[:, 1] + STAND_OFF * space.scale * normals, normals, stretches)
+        places = stretches[:, 1] + STAND_OFF * space.scale * normals
+        return cls(places, normals, stretches, len(pieces[0]) // 3)

@@ -5,12 +5,13 @@ import cmath
 import numpy as np
 
 from core.airflow import AirflowBelief, Field
+from core.airflow.space import as_points
 from core.geometry import Floats, length
 from core.odour.candidates import Candidates
 from core.odour.gaslog import Smelt
 from core.odour.plumes import Plumes
 from core.odour.reasoning import Finding, tie_break
-from core.odour.stops import Stops, Visit, best_sniff, nearest_visit
+from core.odour.stops import Stops, Visit, best_sniff
 from core.settings.odour import OdourSettings
 
 STOP_COST = 0.5  # m of travel in the paper's room that a stop is worth
@@ -44,6 +45,8 @@ class Informed:
         ]
 
     def next_visit(self, stops: Stops) -> Visit | None:
+        if visit := self._feel_duct(stops):
+            return visit
         stands, ways, noses = stops.beside(self._candidates)
         if self.finding.confidence >= self._settings.confidence and len(self._smelt.values):
             # A steady concentration peaks only at its source, so the model can be checked there.
@@ -68,13 +71,18 @@ class Informed:
             return "the gas does not peak at the likeliest place"
         return ""
 
+    def _feel_duct(self, stops: Stops) -> Visit | None:
+        """Everything else depends on the ducts' directions, and one stop settles one of them."""
+        ducts = self._belief.undecided()
+        mouths = np.array([duct.middle + duct.inward * duct.width for duct in ducts], complex)
+        stands, ways = stops.near(as_points(mouths))
+        if not np.isfinite(ways).any():
+            return None
+        duct, (x, y) = ducts[ways.argmin()], stands[ways.argmin()].tolist()
+        return Visit((x, y), cmath.phase(-duct.inward), f"Feel the wind at duct {duct.name}")
+
     def _settle_inlet(self, stops: Stops) -> Visit | None:
         belief, leaves = self._belief, self._belief.tree.leaves
-        for duct in belief.unproven():
-            mouth = duct.middle + duct.inward * duct.width
-            purpose = f"Feel the wind at duct {duct.name}"
-            if visit := nearest_visit(stops, np.array([[mouth.real, mouth.imag]]), purpose):
-                return visit._replace(facing=cmath.phase(-duct.inward))
         others = belief.probabilities * [
             leaf.inlets != leaves[belief.best].inlets for leaf in leaves
         ]

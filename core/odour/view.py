@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
+import shapely
 
 from core.airflow.evidence import Evidence
 from core.geometry import Floats, Point
@@ -25,6 +26,7 @@ class Conclusions(msgspec.Struct, frozen=True):
     """The state of a search after an update."""
 
     scale: float
+    obstacles: Floats  # (n, 2): the middle of each, in the order of their numbers
     candidates: Candidates
     finding: Finding
     doubt: str  # why the source does not count as found; empty if it does
@@ -35,7 +37,6 @@ class Conclusions(msgspec.Struct, frozen=True):
     graphs: tuple[SectorGraph, ...]  # by leaf
     targets: Floats  # (n, 2)
     stops: Floats  # (n, 2)
-    track: Floats  # (n, 2), of the sensors
     wind: Floats  # (n, 4): x, y and the estimated wind in units of the inlet's speed
 
     @classmethod
@@ -44,6 +45,7 @@ class Conclusions(msgspec.Struct, frozen=True):
         cells = mesh.cell_at[1::ARROW_STRIDE, 1::ARROW_STRIDE].ravel()
         return cls(
             search.space.scale,
+            shapely.get_coordinates(shapely.centroid(search.space.rings))[1:],
             search.candidates,
             reasoning.finding,
             reasoning.doubt(),
@@ -57,7 +59,6 @@ class Conclusions(msgspec.Struct, frozen=True):
             ),
             reasoning.targets,
             search.journal.places(),
-            search.journal.wind.track().places,
             np.hstack([mesh.centres, reasoning.wind.in_cells])[cells[mesh.air[cells]]],
         )
 

@@ -22,7 +22,6 @@ from core.settings.odour import OdourSettings
 from core.sketch import Sketch
 from core.stations.lab.navigator import Abandoned, Arrived, Departed, Leg
 from core.stations.lab.part import Context, Part
-from core.stations.lab.room_edits import EditRoom
 
 OWNER = "odour"
 VERSION = 1  # of odour.json
@@ -103,8 +102,6 @@ class OdourPart(Part):
 
     def _obey(self, command: Command, lab: Context) -> None:
         match command:
-            case EditRoom():
-                self._edit(command, lab)
             case RestartSearch():
                 lab.navigator.finish(OWNER, "The search was restarted")
                 self._journal, self._phase, lab.finished = Journal(), "waiting", False
@@ -120,15 +117,6 @@ class OdourPart(Part):
                     self._reconsider(self.search, lab)
                 else:
                     self._rebuild(lab)
-
-    def _edit(self, edit: EditRoom, lab: Context) -> None:
-        try:
-            lab.room = edit.applied(lab.room, lab.time)
-        except ValueError as error:
-            lab.warn(f"The room was not changed: {error}")
-            return
-        lab.navigator.handle(lab.room)
-        self._rebuild(lab)
 
     def _log(self, reading: Wind | Gas, lab: Context) -> None:
         value = reading.toward if isinstance(reading, Wind) else reading.value

@@ -1,0 +1,178 @@
+"""The room editor. Each change goes to the station as a new map, and so is recorded."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import shapely
+from PySide6.QtWidgets import QButtonGroup
+
+from console.lab.odour import gestures
+from console.lab.odour.gestures import Stroke
+from console.widgets import units
+from console.widgets.canvas import Canvas
+from console.widgets.controls import STRETCH, button, column, label, row
+from console.widgets.files import ask_save
+from console.widgets.panel import Panel
+from console.widgets.plan import Tool
+from console.widgets.workspace import Workspace
+from core.errors import InputError
+from core.geometry import Floats
+from core.messages.maps import Room
+from core.stations.lab import LabSnapshot
+from devices.geojson import room_text
+from devices.packets import Packet
+from devices.storage import write_atomically
+
+REACH, SNAP = 12, 5  # pixels: a fingertip, and the least spacing of the points to snap to
+MOST_UNDOS = 100
+MODES: dict[str, tuple[Callable[[Room, Stroke], Room], str]] = {
+    "Move": (gestures.move, "Drag a corner, a wall, an obstacle or a duct"),
+    "Walls": (
+        lambda room, stroke: gestures.walls(room, gestures.rectangle(stroke)),
+        "Drag a rectangle, or click each corner and then the first again",
+    ),
+    "Duct": (gestures.duct, "Drag along a wall; click a duct for inlet, outlet or unknown"),
+    "Box": (gestures.box, "Drag from corner to corner"),
+    "Pillar": (gestures.pillar, "Drag from the middle to the edge"),
+    "Erase": (gestures.erase, "Click a corner, an obstacle or a duct"),
+}
+
+
+class RoomEditor(Tool[LabSnapshot]):
+    name, key, icon = "Edit the room", "E", "edit"
+
+    def __init__(self, workspace: Workspace[LabSnapshot]) -> None:
+        self._workspace = workspace
+        self.history: deque[Room] = deque(maxlen=MOST_UNDOS)  # the rooms before each change
+        self._sent: Room | None = None  # until a snapshot shows it
+        self._corners: list[Floats] = []
+        self._preview: Room | None = None
+        self.choose("Move")
+
+    def choose(self, mode: str) -> None:
+        self.mode, self.hint = mode, MODES[mode][1]
+        self.leave()
+        self._workspace.view.update()
+
+    def room(self) -> Room:
+        """The room with all changes made, even those that the station has yet to show."""
+        snapshot = self._workspace.view.snapshot
+        shown = snapshot.room if snapshot and snapshot.room else Room(0.0)
+        if self._sent is not None and room_text(self._sent) == room_text(shown):
+            self._sent = None
+        return self._sent or shown
+
+    def drag(self, start: Floats, end: Floats, snapshot: LabSnapshot) -> None:
+        self._preview = None
+        if self.mode != "Erase" and not np.array_equal(start, end):
+            with suppress(InputError):
+                self._preview = MODES[self.mode][0](self.room(), self._stroke(start, end))
+
+    def release(self, start: Floats, end: Floats, snapshot: LabSnapshot) -> bool:
+        room, stroke, self._preview = self.room(), self._stroke(start, end), None
+        click = np.array_equal(start, end)
+        try:
+            if self.mode == "Walls" and click:
+                changed = self._add_corner(room, stroke)
+            else:
+                changed = (
+                    room if self.mode == "Move" and click else MODES[self.mode][0](room, stroke)
+                )
+            if changed.outline is None and changed is not room:
+                raise InputError("Draw the walls first.")
+        except InputError as error:
+            self._workspace.desk.notify(str(error))
+        else:
+            if changed != room:
+                self.history.extend([room] if room.outline else [])
+                self._send(changed)
+        return False
+
+    def undo(self) -> None:
+        if self.history:
+            self._send(self.history.pop())
+
+    def leave(self) -> None:
+        self._corners, self._preview = [], None
+
+    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
+        room = self._preview or self.room()
+        for shape in filter(None, (room.outline, *room.obstacles)):
+            canvas.line(shape.exterior.coords, "text", 1.5, dashed=self._preview is not None)
+        for duct in room.ducts:
+            canvas.line([duct.start, duct.end], "text", 5.0)
+        canvas.dots(shapely.get_coordinates(room.outline), "text", 8)
+        if self._corners:
+            view = self._workspace.view
+            pointer = [view.place(view.pointer)] if view.pointer else []
+            canvas.line(self._corners + pointer, "accent", 2.0)
+            canvas.dots(self._corners, "accent", 8)
+
+    def _add_corner(self, room: Room, stroke: Stroke) -> Room:
+        if not self._corners or math.dist(self._corners[0], stroke.start) > stroke.reach:
+            self._corners.append(stroke.snap(stroke.start))
+            return room
+        corners, self._corners = self._corners, []
+        return gestures.walls(room, corners)
+
+    def _stroke(self, start: Floats, end: Floats) -> Stroke:
+        scale = self._workspace.view.camera.scale
+        return Stroke(start, end, REACH / scale, units.round_step(SNAP / scale))
+
+    def _send(self, room: Room) -> None:
+        self._sent = room
+        self._workspace.desk.post(Packet(0.0, "map", room_text(room).encode()))
+
+
+class RoomPanel(Panel[LabSnapshot]):
+    """It comes forward when the editor is chosen."""
+
+    title = "Room"
+
+    def __init__(self, workspace: Workspace[LabSnapshot], editor: RoomEditor) -> None:
+        super().__init__()
+        self._workspace, self._editor = workspace, editor
+        self.modes = {
+            mode: button(mode, partial(editor.choose, mode), hint=MODES[mode][1]) for mode in MODES
+        }
+        group = QButtonGroup(self)
+        for mode, control in self.modes.items():
+            control.setCheckable(True)
+            control.setChecked(mode == editor.mode)
+            group.addButton(control)
+        self.undo = button("Undo", editor.undo)
+        self.save = button("Save room…", self._ask_save)
+        note = "The airflow tree grows again after each change, and the readings so far are kept."
+        if workspace.desk.source.mode == "simulation":
+            note += " This edits the robot's map; the simulated room and its air stay as they are."
+        controls = list(self.modes.values())
+        rows = row(*controls[:3]), row(*controls[3:]), row(self.undo, self.save)
+        self.setLayout(column(*rows, label(note, "muted", wrap=True), STRETCH, margin=10))
+
+    def wanted(self, snapshot: LabSnapshot) -> bool:
+        return self._workspace.view.tool is self._editor
+
+    def refresh(self, snapshot: LabSnapshot) -> None:
+        self.undo.setEnabled(bool(self._editor.history))
+        self.save.setEnabled(self._editor.room().outline is not None)
+
+    def follow_editor(self, chosen: bool) -> None:
+        self._workspace.refresh_panels()
+        if chosen:
+            self._workspace.raise_panel(self)
+
+    def save_room(self, path: Path) -> None:
+        try:
+            write_atomically(path, room_text(self._editor.room()) + "\n")
+        except OSError as error:
+            self._workspace.desk.notify(f"{path}: cannot be saved: {error.strerror}")
+        else:
+            self._workspace.desk.notify(f"The room is saved as {path.name}.")
+
+    def _ask_save(self) -> None:
+        ask_save(self, "Save the room", "Rooms (*.geojson)", Path("room.geojson"), self.save_room)

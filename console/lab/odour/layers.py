@@ -1,0 +1,175 @@
+"""The airflow, the evidence and the source on the map."""
+
+import numpy as np
+
+from console.lab.layer import LabLayer
+from console.widgets import units
+from console.widgets.canvas import Canvas
+from console.widgets.table import Table
+from console.widgets.tree import TreePanel
+from core.airflow.evidence import HIGH, LOW
+from core.airflow.sketches import TREE
+from core.geometry import Bools, Floats, direction, length, rotate, unit
+from core.odour import Conclusions
+from core.stations.lab import LabSnapshot
+from core.stations.lab.odour import OdourView
+
+# Lengths are metres in the paper's room.
+ARROW = 0.11
+TALLEST_BAR = 0.2
+FAINTEST = 0.002  # a candidate less likely than this has no bar
+NUMBERED = 5  # every so many candidates has its number on the map
+
+
+class _OdourLayer(LabLayer):
+    def __init__(self, tree: TreePanel) -> None:
+        self._tree = tree
+
+    def wanted(self, snapshot: LabSnapshot) -> bool:
+        return snapshot.view(OdourView) is not None
+
+    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
+        if (view := snapshot.view(OdourView)) is not None:
+            self._paint(canvas, view.conclusions, snapshot)
+
+    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+        raise NotImplementedError
+
+    def _selected(self, snapshot: LabSnapshot) -> str | None:
+        """The key of the airflow that the tree shows on the map, if it shows one."""
+        selected = self._tree.selected_in(snapshot) if self._tree.isVisible() else None
+        return selected[1].key if selected and selected[0] == TREE else None
+
+    def _leaf(self, found: Conclusions, snapshot: LabSnapshot) -> int:
+        return found.leaves.get(self._selected(snapshot) or "", found.best)
+
+
+class AirflowLayer(_OdourLayer):
+    """The best hypothesis. It makes way for one that is selected in the tree."""
+
+    name, ink, depth = "Airflow", "accent", 20
+
+    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+        if self._selected(snapshot) is None:
+            canvas.painter.setOpacity(0.5)
+            for tree in (tree for tree in snapshot.trees if tree.name == TREE):
+                canvas.sketch(tree.branch(tree.best)[-1].sketch)
+            canvas.painter.setOpacity(1.0)
+
+
+class FeedLayer(_OdourLayer):
+    name, ink, depth, visible = "Which sector feeds which", "text", 84, False
+
+    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+        graph = found.graphs[self._leaf(found, snapshot)]
+        for edge in graph.feeds:
+            start, end = np.array([graph.eyes[sector] for sector in edge])
+            step = (end - start) / max(float(length(end - start)), 1e-9) * ARROW * found.scale
+            aside = rotate(step, np.pi / 2) / 4
+            canvas.line([start + step + aside, end - step + aside], self.ink, 1.5, True, arrow=True)
+        for number, eye in enumerate(graph.eyes):
+            canvas.text(canvas.camera.to_screen(eye), f"S{number + 1}", self.ink, 14)
+
+
+class WindLayer(_OdourLayer):
+    """The best hypothesis as the measured wind has corrected it."""
+
+    name, ink, depth, visible = "Corrected wind", "muted", 22, False
+
+    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+        places, wind = found.wind[:, :2], found.wind[:, 2:]
+        sizes = 1.4 * ARROW * found.scale * np.sqrt(length(wind).clip(max=1))
+        _arrows(canvas, places, unit(direction(wind)) * sizes[:, None], self.ink, 1.0)
+
+
+class EvidenceLayer(_OdourLayer):
+    """Observed evidence for the hypothesis in view, and against it, which is also ringed. What it
+    predicted and the vane did not bear out is thin and grey."""
+
+    name, ink, depth = "Evidence", "good", 85
+
+    def status(self, snapshot: LabSnapshot) -> str:
+        if (view := snapshot.view(OdourView)) is None:
+            return ""
+        counts = [kind.sum() for kind in self._kinds(view.conclusions, snapshot)]
+        return "{} for, {} against, {} not observed".format(*counts)
+
+    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+        places, arrows = found.evidence.places, unit(found.evidence.predicted) * ARROW * found.scale
+        supports, against, unobserved = self._kinds(found, snapshot)
+        _arrows(canvas, places[unobserved], arrows[unobserved], "muted", 1.0)
+        _arrows(canvas, places[supports], arrows[supports], "good", 1.6)
+        _arrows(canvas, places[against], arrows[against], "warning", 1.6)
+        for place in places[against]:
+            canvas.circle(place, 4)
+        if self._selected(snapshot) is not None:
+            for number, place in enumerate(found.obstacles, 1):
+                canvas.text(canvas.camera.to_screen(place), f"#{number}", "text", 13)
+            names, kinds = ("FOR", "AGAINST", "NOT OBSERVED"), (supports, against, unobserved)
+            rows = [(name, str(kind.sum())) for name, kind in zip(names, kinds, strict=True)]
+            canvas.readouts("top right", rows, 13)
+
+    def _kinds(self, found: Conclusions, snapshot: LabSnapshot) -> tuple[Bools, Bools, Bools]:
+        observed = found.evidence.observed
+        bearing = found.evidence.conditionals[:, self._leaf(found, snapshot)]
+        return (
+            observed & (bearing == HIGH),
+            observed & (bearing == LOW),
+            ~observed & (bearing == HIGH),
+        )
+
+
+class StopLayer(_OdourLayer):
+    """A dot at each stop, and a ring at each place worth a visit."""
+
+    name, ink, depth = "Stops and targets", "text", 44
+
+    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+        canvas.dots(found.stops, "text", 4, 0.7)
+        if (view := snapshot.view(OdourView)) and view.phase != "ended":
+            canvas.pen("text", 1.0)
+            for target in found.targets:
+                canvas.circle(target, 6)
+
+
+class SourceLayer(_OdourLayer):
+    """A bar stands on each stretch of wall; its height is the square root of its probability."""
+
+    name, ink, depth = "Source probability", 5, 82
+
+    def __init__(self, tree: TreePanel, table: Table) -> None:
+        super().__init__(tree)
+        self._table = table
+
+    def click(self, point: Floats, reach: float, snapshot: LabSnapshot) -> bool:
+        if (view := snapshot.view(OdourView)) is None:
+            return False
+        gaps = length(view.conclusions.candidates.places - point)
+        self._table.select(int(gaps.argmin()) if gaps.min() < reach else None)
+        return self._table.selected is not None
+
+    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+        candidates, finding = found.candidates, found.finding
+        heights = np.sqrt(finding.probabilities)[:, None] * TALLEST_BAR * found.scale
+        for row in np.flatnonzero(finding.probabilities > FAINTEST):
+            foot, rise = candidates.stretches[row], heights[row] * candidates.normals[row]
+            canvas.area([*foot, *(foot[::-1] + rise)], self.ink, 0.75)
+        for row in range(NUMBERED - 1, candidates.outer, NUMBERED):
+            behind = canvas.camera.toward(direction(candidates.normals[row])) * -11
+            pixel = canvas.camera.to_screen(candidates.stretches[row, 1]) + behind
+            canvas.text(pixel, str(row + 1), size=10)
+        for row in range(len(heights)):
+            if row == self._table.selected:
+                canvas.line(candidates.stretches[row], "text", 4.0)
+                text = f"{row + 1}: {units.percent(finding.probabilities[row])}"
+                canvas.label(candidates.places[row], text, "text", 16)
+        if finding.confidence > 0.5:
+            canvas.pen(self.ink, 2.0, dashed=bool(found.doubt))
+            canvas.circle(finding.source, finding.reach * canvas.camera.scale)
+            canvas.spot(finding.source, "text")
+
+
+def _arrows(canvas: Canvas, middles: Floats, vectors: Floats, ink: str, width: float) -> None:
+    tips = middles + vectors / 2
+    tails = [middles - vectors / 2, *(tips - rotate(vectors, turn) / 3 for turn in (-0.5, 0.5))]
+    canvas.segments(np.array(tails), tips, ink, width)
