@@ -63,18 +63,18 @@ def run_to_folder(
                     if isinstance(output, Row):
                         tables.add(output)
                 progress(run.pipeline.elapsed)
-        except KeyboardInterrupt:
-            station.warn("The run was interrupted")
+        except (KeyboardInterrupt, InputError) as reason:
+            if run.pipeline.start is not None:
+                station.warn(f"The run was cut short: {str(reason) or 'interrupted'}")
+                _finish(run, tables, folder)
             raise
-        finally:
-            for kind in station.tables():
-                tables.begin(kind)
-            summary = _write_documents(run, folder)
-    return summary
+        return _finish(run, tables, folder)
 
 
-def _write_documents(run: Run, folder: Path) -> dict[str, Any]:
+def _finish(run: Run, tables: Tables, folder: Path) -> dict[str, Any]:
     pipeline, station = run.pipeline, run.pipeline.station
+    for kind in station.tables():
+        tables.begin(kind)
     standing = station.alerts.get("fault/recording")
     if failure := run.stop_recording() or (standing and standing.text):
         station.warn(failure)
