@@ -29,9 +29,7 @@ class LandLayer(Layer[BridgeSnapshot]):
 
     def status(self, snapshot: BridgeSnapshot) -> str:
         if snapshot.land is None:
-            return (
-                "drop a GeoJSON shoreline here" if snapshot.frame else "needs position and heading"
-            )
+            return "drop a GeoJSON file" if snapshot.frame else "needs fix and heading"
         return f"{shapely.get_num_coordinates(snapshot.land):,} points"
 
     def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
@@ -57,7 +55,7 @@ class LearntLandLayer(Layer[BridgeSnapshot]):
 
 
 class RingsLayer(Layer[BridgeSnapshot]):
-    name = "Rings and bearing scale"
+    name = "Rings and bearings"
     ink = "grid"
     depth = 25
 

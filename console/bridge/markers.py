@@ -9,7 +9,7 @@ from core.stations.bridge import BridgeSnapshot
 
 MOST_MARKERS = 2
 FINGERTIP = 20  # pixels
-INKS = (0, 3)
+INKS = (5, 3)
 
 
 class MarkerLayer(Layer[BridgeSnapshot]):

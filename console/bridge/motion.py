@@ -36,8 +36,9 @@ class MotionPanel(Panel[BridgeSnapshot]):
         if page is None:
             return
         ages, speeds = page[:, TIME] - snapshot.time, length(page[:, VELOCITY])
-        courses = np.where(speeds > 0, to_compass(direction(page[:, VELOCITY])), np.nan)
-        courses[1:][np.abs(np.diff(courses)) > 180] = np.nan  # no line across the plot at north
+        courses, moving = np.full(len(page), np.nan), speeds > 0
+        compass = to_compass(direction(page[moving, VELOCITY]))
+        courses[moving] = np.unwrap(compass[::-1], period=360)[::-1]  # no leap at north
         self.speed.show_series((ages, speeds / KNOT))
         self.course.show_series((ages, courses))
         self.models.show_series(*((ages, shares) for shares in page[:, SHARES].T))

@@ -12,6 +12,7 @@ from core.stations.bridge import BridgeSnapshot
 from core.stations.bridge.logbook import OFFSET, POSITION, TIME
 
 FADES = 4  # steps in which a trail dies away
+INK = 4
 DOTS = 4  # past positions, over as long a time as a vector shows
 
 
@@ -47,7 +48,7 @@ class TrailsLayer(Layer[BridgeSnapshot]):
         places = _places(echoes, snapshot, self._display)
         canvas.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         for fade in reversed(range(FADES)):
-            canvas.dots(places[fades == fade], "accent", 3.0, 0.8 * (1 - fade / FADES))
+            canvas.dots(places[fades == fade], INK, 3.0, 0.8 * (1 - fade / FADES))
         canvas.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 

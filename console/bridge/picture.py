@@ -101,8 +101,10 @@ class PictureLayer(Layer[BridgeSnapshot]):
         canvas.line([snapshot.antenna, snapshot.antenna + beam], "echo", 1.0, opacity=0.35)
         if video.frames[-1].doppler:
             for ink in reversed(DOPPLER.values()):
-                middle = canvas.corner("bottom right", 100, 14).center()
-                canvas.text((middle.x(), middle.y()), f"■ {ink}".ljust(15), ink, 12)
+                key = canvas.corner("bottom right", 92, 15)
+                canvas.font(12)
+                canvas.pen(ink)
+                canvas.painter.drawText(key, f"■ {ink}")
 
     def _index_table(self, box: QRect, x: float, y: float, reach: float, density: float) -> Ints:
         """For each pixel, its place in the flattened polar buffer."""

@@ -16,6 +16,7 @@ from core.vessels import Target
 
 RADIUS, BRACKET = 7.0, 15.0  # pixels
 MOST_AWAKE = 8  # ships that only AIS knows and that are shown in full
+CROWD = 15  # targets, beyond which the stationary ones go unlabelled
 DIM = 0.3  # the opacity of the dark phase of a flash
 
 # Outlines in pixels, as pairs of points (x + iy) on lines, with the bow along x.
@@ -73,7 +74,7 @@ class AisLayer(_Selectable):
 
     def status(self, snapshot: BridgeSnapshot) -> str:
         if snapshot.frame is None:
-            return "needs position and heading"
+            return "needs fix and heading"
         heard = sum(target.mmsi is not None for target in snapshot.targets)
         return f"{len(self.members(snapshot))} of {heard} ships"
 
@@ -168,8 +169,10 @@ class LabelsLayer(Layer[BridgeSnapshot]):
 
     def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
         wanted = snapshot.dangerous | {self._display.selected}
-        for target in awake(snapshot, self._display):
-            plain = target.status == "acquiring" or (target.stationary and not target.name)
+        targets = awake(snapshot, self._display)
+        crowd = len(targets) > CROWD
+        for target in targets:
+            plain = target.status == "acquiring" or (crowd and target.stationary)
             if target.id in wanted or not plain:
                 canvas.label(target.position, target.title, gap=12)
 

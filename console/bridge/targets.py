@@ -19,7 +19,7 @@ MODEL_NAMES = {
     "CA": "Accelerating (CA)",
     "Still": "At rest",
 }
-LONGEST_TCPA = 6000.0  # s
+LONGEST_TCPA = 3600.0  # s
 OLD_NEWS = 10.0  # s
 COLUMNS = (
     Column("Target"),

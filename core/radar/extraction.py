@@ -1,13 +1,14 @@
 """A sweep to plots: occupancy, connected components, and the centre and extents of each."""
 
+import dataclasses
 import math
 
 import numpy as np
 
-from core.geometry import Floats, unit
-from core.radar.components import Runs, doppler_balance, find_runs
+from core.geometry import Floats, Ints, unit
+from core.radar.components import RECEDING, Runs, doppler_balance, find_runs
 from core.radar.occupancy import occupancy
-from core.radar.scan import Plots, Scan
+from core.radar.scan import MARKED, Plots, Scan
 from core.radar.sweep import ROW_ANGLE, ROWS, Motion, Sweep
 from core.settings.radar import RadarSettings
 
@@ -15,13 +16,40 @@ _COS, _SIN = unit(np.arange(ROWS) * ROW_ANGLE).T.copy()
 
 
 def extract(sweep: Sweep, motion: Motion, settings: RadarSettings) -> Scan:
-    """Each plot has the time at which the beam crossed it, and the antenna's place at that time."""
+    """Each plot has the time at which the beam crossed it, and the antenna's place at that time.
+
+    A boat that passes close along a quay gives one echo with it. Where Doppler marks her, she gets
+    a plot of her own, and is left out of the occupied cells from which the shore is learnt.
+    """
     beam_width = math.radians(settings.beam_width) or sweep.beam_width
     reach = sweep.reach * settings.range_scale
     occupied = occupancy(sweep, beam_width, settings.lit_probability)
     cell = reach / occupied.shape[1]
     occupied[:, : round(settings.least_range / cell)] = False
     runs = find_runs(occupied)
+    whole, cells = _measure(runs, sweep, motion, cell)
+    plots = whole[cells >= settings.least_cells]
+    if sweep.doppler and (marks := sweep.spokes >= RECEDING).any():
+        marked = dataclasses.replace(sweep, spokes=marks.view(np.uint8))
+        moving = occupancy(marked, beam_width, settings.lit_probability) & occupied
+        inner = find_runs(moving)
+        movers, cells = _measure(inner, sweep, motion, cell)
+        hidden = np.abs(whole.doppler[_hosts(inner, runs, occupied.shape[1])]) < MARKED
+        plots = plots.joined(movers[hidden & (cells >= settings.least_cells)])
+        occupied ^= moving
+    origin = motion.positions(np.array([sweep.time]))[0]
+    return Scan(sweep.time, origin, plots, reach, beam_width, occupied, sweep.swept)
+
+
+def _hosts(inner: Runs, outer: Runs, width: int) -> Ints:
+    """For each inner component, the outer one that it lies in."""
+    first = np.unique(inner.labels, return_index=True)[1]
+    places = (inner.rows * width + inner.starts)[first]
+    return outer.labels[np.searchsorted(outer.rows * width + outer.starts, places, "right") - 1]
+
+
+def _measure(runs: Runs, sweep: Sweep, motion: Motion, cell: float) -> tuple[Plots, Floats]:
+    """A plot for each component, and how many cells it has."""
 
     def total(values: Floats) -> Floats:
         return np.bincount(runs.labels, values, runs.components).astype(float)
@@ -44,9 +72,7 @@ def extract(sweep: Sweep, motion: Motion, settings: RadarSettings) -> Scan:
         cross_ranges=ranges * ROW_ANGLE * _widths(runs),
         doppler=doppler,
     )
-    origin = motion.positions(np.array([sweep.time]))[0]
-    large = cells >= settings.least_cells
-    return Scan(sweep.time, origin, plots[large], reach, beam_width, occupied, sweep.swept)
+    return plots, cells
 
 
 def _depths(runs: Runs) -> Floats:

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from core.geometry import Bools, Floats, Ints
 
+MARKED = 0.3  # the share of Doppler cells that makes a moving echo
+
 
 @dataclass(frozen=True, eq=False)
 class Plots:
@@ -33,6 +35,10 @@ class Plots:
 
     def __getitem__(self, chosen: Bools | Ints) -> "Plots":
         return Plots(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def joined(self, other: "Plots") -> "Plots":
+        names = (field.name for field in fields(self))
+        return Plots(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ import shapely
 from scipy import ndimage
 
 from core.geometry import Bools, Floats, Ints, length, unit
-from core.radar.scan import Plots, Scan
+from core.radar.scan import MARKED, Plots, Scan
 from core.settings.tracking import TrackingSettings
 from core.vessels import Target
 
@@ -26,7 +26,6 @@ FORGOTTEN = 10  # evidence below which it no longer is
 MOST_EVIDENCE = 120
 TRACE_EVERY = 8  # scans between tracings of the outline
 BEAM_SMEAR = 2.0  # beam widths over which a strong point echo spreads
-MOVING_SHARE = 0.3  # of Doppler cells, above which an echo is not land
 MOST_VERTICES = 200_000  # beyond which the farthest land is forgotten
 _RING = np.vstack([[0.0, 0.0], unit(np.arange(8) * math.tau / 8)])
 
@@ -61,7 +60,7 @@ class Shoreline:
             self._lay(scan)
             afloat = self._afloat(scan, under_way)
             self._learn(scan, scan.occupied, afloat, settings)
-            moving = self._at(afloat, plots.positions) | (np.abs(plots.doppler) > MOVING_SHARE)
+            moving = self._at(afloat, plots.positions) | (np.abs(plots.doppler) > MARKED)
             keep &= moving | ~self._touches(plots, extents)
         elif settings.learn_shore and self.land is not None:
             keep &= ~shapely.contains_xy(self.land, *plots.positions.T)

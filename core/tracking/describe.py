@@ -22,9 +22,10 @@ CLEAR_TURN = 1.5  # deviations of the turn rate; less is not worth predicting as
 def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dict[int, Target]:
     """Each track at its own time, by its key. Ids are left for the caller to give."""
     bank = BANKS[settings.models]
-    mean, covariance = imm.combined(tracks.states, tracks.weights)
     kinds = tracks.weights @ bank.by_kind
     stationary = kinds[:, MODELS.index("Still")] > 0.5
+    weights = tracks.weights * (stationary[:, None] | ~bank.still)  # she is at rest, or she is not
+    mean, covariance = imm.combined(tracks.states, weights / weights.sum(axis=1, keepdims=True))
     stationary |= length(mean[:, 2:]) < settings.stationary_speed
     berthed = _berthed(tracks, mean, covariance)
     stationary |= berthed

@@ -37,7 +37,7 @@ CV = Model("CV", 0.003, 0.003)
 CTRV = Model("CTRV", 0.07, 0.003, math.radians(0.5) * PAPER_PERIOD, 60.0)
 CA = Model("CA", extra=0.06, memory=60.0)
 STILL = Model("Still", sway=0.3, jumpy=0.1)
-EASY_TURN = Model("CTRV", 0.05, 0.03, math.radians(0.7), 30.0, sway=0.5)
+EASY_TURN = Model("CTRV", 0.05, 0.03, math.radians(0.7), 90.0, sway=0.5)
 HARD_TURN = Model("CTRV", 0.4, 0.3, math.radians(5.0), 15.0)
 SURGE = Model("CA", 0.1, 0.1, 0.15, 10.0)
 

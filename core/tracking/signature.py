@@ -3,14 +3,13 @@
 import numpy as np
 
 from core.geometry import Floats, length
-from core.radar.scan import Plots
+from core.radar.scan import MARKED, Plots
 
 GAIN = 0.2  # of a new plot on a track's length and size
 OWN_SPREAD = 0.5  # of the logarithm of one target's size, from scan to scan
 ANY_SPREAD = 1.5  # likewise, between unrelated echoes
 ODD_SIZES = 0.2  # share of a target's plots that are split, merged or faded
 DOPPLER_SPEED = 1.5  # m/s along the line of sight, about where the radar starts to mark an echo
-MARKED = 0.3  # share of marked cells that makes a Doppler echo
 
 
 def sizes(plots: Plots) -> Floats:

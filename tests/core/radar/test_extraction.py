@@ -1,5 +1,6 @@
 import math
 
+import msgspec
 import numpy as np
 import pytest
 import shapely
@@ -122,3 +123,16 @@ def test_plots_on_charted_land_are_told_from_those_afloat(is_water):
     coast = Coast(Chart(0.0, shapely.box(5.0, 52.9, 5.2, 53.1), is_water), frame, np.zeros(2))
     afloat = coast.afloat(np.array([[300.0, 0.0], [-300.0, 0.0], [5.0, 0.0], [-5.0, 0.0]]), 10.0)
     assert afloat.tolist() == [is_water, not is_water, False, False]
+
+
+def test_a_boat_marked_by_doppler_is_told_from_the_quay_that_she_touches():
+    quay = [np.array([east, 300.0]) for east in range(-200, 201, 10)]
+    boat = frames(Boat(), [np.array([0.0, 295.0])], value=15, doppler=True)
+    stream = [
+        msgspec.structs.replace(frame, cells=np.maximum(frame.cells, other.cells))
+        for frame, other in zip(boat, frames(Boat(), quay), strict=True)
+    ]
+    (scan,) = scans(Boat(), stream)
+    assert scan.plots.doppler == pytest.approx([0, 1], abs=0.1)
+    assert scan.plots.positions[1] == pytest.approx((0, 295), abs=2)
+    assert not scan.occupied[ROWS // 4, round(294 / REACH * 1024)]

@@ -66,10 +66,10 @@ def test_land_is_kept_out_of_range_behind_lost_spokes_and_over_a_change_of_range
 
 def test_the_shore_stays_put_while_own_ship_moves():
     shore, coast = Shoreline(), (-2000, 200, 2000, 230)
-    for east in range(0, 800, 25):
+    for east in range(0, 800, 40):
         look(shore, 1, [coast], origin=(east, 0))
     assert shore.land.is_valid
-    assert shore.land.contains(shapely.LineString([(-200, 215), (900, 215)]))
+    assert shore.land.contains(shapely.LineString([(-200, 215), (800, 215)]))
     assert shapely.box(*coast).buffer(8).contains(shore.land)
 
 

@@ -37,7 +37,7 @@ def test_reports_without_course_or_speed_take_them_from_the_run(watch):
     np.testing.assert_allclose(watch.lookout.targets(30.0)[0].velocity, SHIP[2:])
 
 
-def test_one_ship_is_one_target_with_one_number_throughout(watch):
+def test_complaint_2_one_ship_is_one_target_with_one_number_throughout(watch):
     watch, seen = watch(), []
     for scan in range(60):
         if scan % 4 == 0:
