@@ -24,7 +24,7 @@ ECHO, CLEAR, SHADOW = 10, -10, -1  # evidence from one scan
 LASTING = 50  # evidence from which an echo may be land
 FORGOTTEN = 10  # evidence below which it no longer is
 MOST_EVIDENCE = 120
-TRACE_EVERY = 8  # scans between tracings of the outline
+LABEL_EVERY, TRACE_EVERY = 4, 8  # scans between looks for new land, and tracings of its outline
 BEAM_SMEAR = 2.0  # beam widths over which a strong point echo spreads
 MOST_VERTICES = 200_000  # beyond which the farthest land is forgotten
 _RING = np.vstack([[0.0, 0.0], unit(np.arange(8) * math.tau / 8)])
@@ -83,9 +83,9 @@ class Shoreline:
             self._trace()
         if self.land is not None:
             shapely.prepare(self.land)
-            centres = (np.argwhere(fresh) + corner) * cell
-            ashore[fresh] = shapely.contains_xy(self.land, *centres.T)
-            evidence[fresh & ashore] = LASTING
+            cells = np.transpose(np.divmod(np.flatnonzero(fresh), SIDE))
+            east, north = cells[shapely.contains_xy(self.land, *((cells + corner) * cell).T)].T
+            ashore[east, north], evidence[east, north] = True, LASTING
         self._cell, self._corner, self._evidence, self._ashore = cell, corner, evidence, ashore
 
     def _afloat(self, scan: Scan, under_way: Sequence[Target]) -> Bools:
@@ -104,26 +104,27 @@ class Shoreline:
     def _learn(
         self, scan: Scan, occupied: Bools, afloat: Bools, settings: TrackingSettings
     ) -> None:
-        spokes, rings, inside = _polar_cells(len(occupied))
         pooled = _pooled(occupied)
-        echo = pooled.take(spokes * pooled.shape[1] + rings * pooled.shape[1] // HALF, mode="clip")
-        seen = inside if scan.swept is None else inside & scan.swept.take(spokes)
-        sectors = spokes * 360 // len(occupied)
+        index, spokes, sectors, rings = _polar_cells(*pooled.shape)
+        echo, seen = pooled.take(index), rings < HALF
+        if scan.swept is not None and not scan.swept.all():
+            seen &= scan.swept.take(spokes)
         coast = np.full(360, HALF, rings.dtype)
         struck = echo & self._ashore & seen
         np.minimum.at(coast, sectors[struck], rings[struck])
         change = np.where(rings > coast.take(sectors), np.int16(SHADOW), np.int16(CLEAR))
-        change[echo] = ECHO
+        np.putmask(change, echo, ECHO)
         self._evidence += change * (seen & ~(afloat & echo))
         np.clip(self._evidence, 0, MOST_EVIDENCE, out=self._evidence)
 
         ashore = self._ashore & (self._evidence >= FORGOTTEN)
+        self._scans += 1
         lasting = self._evidence >= LASTING
-        if (lasting & ~ashore).any():
+        due = self._scans % LABEL_EVERY == 0 or self.land is None
+        if due and (lasting & ~ashore).any():
             ashore |= self._long(lasting | ashore, scan.beam_width, settings.least_shore)
         self._changed |= not np.array_equal(ashore, self._ashore)
         self._ashore = ashore
-        self._scans += 1
         if self._changed and (self._scans % TRACE_EVERY == 0 or self.land is None):
             self._trace()
 
@@ -200,9 +201,10 @@ def _pooled(occupied: Bools) -> Bools:
 
 
 @functools.lru_cache(maxsize=2)
-def _polar_cells(rows: int) -> tuple[Ints, Ints, Bools]:
-    """For each cell of the grid: its spoke, its range in cells, and whether that is in reach."""
+def _polar_cells(rows: int, columns: int) -> tuple[Ints, Ints, Ints, Ints]:
+    """For each cell of the grid: its place in a polar picture, its row, degree and range."""
     east, north = np.mgrid[-HALF : HALF + 1, -HALF : HALF + 1]
-    spokes = np.rint(np.arctan2(north, east) / math.tau * rows).astype(np.int32) % rows
-    rings = np.rint(np.hypot(east, north)).astype(np.int32)
-    return spokes, rings, rings < HALF
+    spokes = np.rint(np.arctan2(north, east) / math.tau * rows).astype(np.intp) % rows
+    rings = np.hypot(east, north)
+    index = spokes * columns + np.minimum(rings * columns / HALF, columns - 1).astype(np.intp)
+    return index, spokes, spokes * 360 // rows, np.rint(rings).astype(np.int16)
