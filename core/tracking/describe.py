@@ -6,7 +6,7 @@ from core.geometry import NAUTICAL_MILE, Bools, Floats, length
 from core.settings.tracking import TrackingSettings
 from core.tracking import imm
 from core.tracking.models import BANKS
-from core.tracking.tracks import Tracks
+from core.tracking.tracks import TRAIL, Tracks
 from core.vessels import MODELS, Target
 
 CLOSE = 150.0  # m within which a target is tracked as soon as it is known to exist
@@ -78,8 +78,9 @@ def _berthed(tracks: Tracks, mean: Floats, covariance: Floats) -> Bools:
     room = BERTH + np.fmax(tracks.lengths, 0.0) / 2
     speeds = np.maximum(length(mean[:, 2:]), SLOW)
     half_run = speeds * (tracks.seen - tracks.births) / 2  # from its mean place, were it moving
-    gone = length(tracks.trail[:, -2:, 1:] - tracks.berths[:, None]).mean(axis=1)
-    near = gone < np.minimum(room, half_run / 2)
+    gone = length(tracks.trail[:, -2:, 1:] - tracks.berths[:, None])
+    near = (gone.min(axis=1) < room) & (gone.mean(axis=1) < half_run / 2)
     velocity = mean[:, 2:, None]
     squared = (velocity.mT @ np.linalg.solve(covariance[:, 2:, 2:], velocity))[:, 0, 0]
-    return np.asarray(near & (squared < CLEAR_MOTION**2) & (tracks.hits >= 4))
+    clear = (squared > CLEAR_MOTION**2) & tracks.steady
+    return np.asarray(near & ~clear & (tracks.hits >= TRAIL))

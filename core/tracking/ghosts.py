@@ -25,7 +25,6 @@ LEAST_WIDTH = math.radians(3.0)  # of the sector behind a parent, each way
 CROWD = 6  # parents
 MOVING = 0.6  # m/s
 GONE = 6.0  # m from its mean place
-STEADY = 0.6  # share of its life for which it was seen
 LOBE_ANGLE = math.radians(70.0)  # how far round a side lobe throws an echo
 LOBE_DEPTH = 10.0  # m
 
@@ -79,8 +78,7 @@ def under_way(tracks: Tracks) -> Bools:
     """The tracks whose plots have steadily got somewhere."""
     speeds = length(tracks.motion()[:, 2:])
     gone = length(tracks.trail[:, -1, 1:] - tracks.berths)
-    steady = tracks.watched > STEADY * (tracks.times - tracks.births)
-    return (speeds > MOVING) & (gone > GONE) & steady & (tracks.hits >= 3)
+    return (speeds > MOVING) & (gone > GONE) & tracks.steady & (tracks.hits >= 3)
 
 
 def haunts(suspicion: Suspicion, loose: Bools, tracks: Tracks) -> Floats:

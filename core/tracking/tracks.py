@@ -8,6 +8,7 @@ from core.filters import Gaussian
 from core.geometry import Bools, Floats, Ints
 
 TRAIL = 4  # plots remembered, which is what a third difference takes
+STEADY = 0.6  # share of its life for which a track was seen
 MATURE = 4.5  # of credit
 
 
@@ -46,6 +47,10 @@ class Tracks(NamedTuple):
     @property
     def mature(self) -> Bools:
         return self.confirmed & (self.credit >= MATURE)
+
+    @property
+    def steady(self) -> Bools:
+        return self.watched > STEADY * (self.times - self.births)
 
     def motion(self) -> Floats:
         """The mean of (x, y, vx, vy) over the models, shape (n, 4)."""
