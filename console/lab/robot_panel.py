@@ -151,7 +151,7 @@ def _why_nothing(view: PoseView | None, snapshot: LabSnapshot) -> str:
     if snapshot.estimate is not None and snapshot.estimate.source == "outside":
         return "The pose is given from outside, so no filter runs."
     if not view.localising:
-        return "Open a room with walls or landmarks to localise on it."
+        return "Open a room or a saved map to localise on it."
     if snapshot.estimate is None:
         return "Press L to set the pose, or let the robot see something on the map."
     return "Learning is switched off in the settings."

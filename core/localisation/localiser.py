@@ -18,8 +18,10 @@ from core.localisation.misfit import Misfit
 from core.localisation.motion import Moment
 from core.localisation.novelty import Novelty
 from core.localisation.odometer import Odometer
-from core.localisation.walls import WallMap, scan_features
+from core.localisation.outline import WallMap
+from core.localisation.walls import scan_features
 from core.localisation.weighing import Fit
+from core.mapping import Grid
 from core.messages.maps import Room
 from core.messages.robot import Landmarks, LaserScan
 from core.settings.localisation import LocalisationSettings
@@ -58,7 +60,7 @@ class Localiser:
         self.late = 0  # readings dropped
         self._odometer, self._novelty = odometer, Novelty()
         self._reckoned = Pose(0.0, 0.0, 0.0)
-        self._landmarks, self._walls = LandmarkMap({}), WallMap(Room(0.0))
+        self._landmarks, self._walls = LandmarkMap({}), WallMap([])
         self._last_scan = -math.inf
         self._laser, self._camera = Misfit(), Misfit()
 
@@ -66,8 +68,12 @@ class Localiser:
     def has_map(self) -> bool:
         return bool(self._landmarks.ids or len(self._walls.starts))
 
-    def set_map(self, room: Room) -> None:
-        self._landmarks, self._walls = LandmarkMap(room.landmarks), WallMap(room)
+    def set_map(self, room: Room | None, grid: Grid | None = None) -> None:
+        """The walls are the room's, or if it has no outline, those of the occupancy map."""
+        room = room or Room(0.0)
+        self._landmarks = LandmarkMap(room.landmarks)
+        traced = grid is not None and room.outline is None
+        self._walls = WallMap.of_grid(grid) if grid and traced else WallMap.of_room(room)
 
     def configure(self, settings: LocalisationSettings) -> None:
         belief, old, self.settings = self.belief, self.settings, settings

@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-import shapely
 
 from core.filters import Gaussian
-from core.geometry import Floats, Ints, Pose, direction, length, unit, wrap
+from core.geometry import Floats, Ints, Pose, direction, wrap
 from core.localisation import lines
 from core.localisation import state as at
 from core.localisation.features import (
@@ -20,7 +19,7 @@ from core.localisation.features import (
     poses_seeing,
 )
 from core.localisation.motion import Moment
-from core.messages.maps import Room
+from core.localisation.outline import WallMap
 from core.messages.robot import LaserScan
 
 MOST_WALLS, MOST_CORNERS = 6, 3  # used from one scan
@@ -28,27 +27,6 @@ MEMORY = 2.0  # s
 BEND_TOLERANCE = math.radians(20)
 LEAST_TURN_NOISE = math.radians(1.5)
 SLIDE = 0.6  # m between candidates along a wall
-
-
-class WallMap:
-    """A room's edges, each with the floor on its left, and the corner at the start of each."""
-
-    def __init__(self, room: Room) -> None:
-        self.floor = room.floor()
-        area = self.floor
-        if area is None:
-            area = shapely.union_all(room.obstacles)
-        rings = []
-        for part in shapely.get_parts(area.simplify(lines.STRAIGHT / 3)):
-            if isinstance(part, shapely.Polygon) and not part.is_empty:
-                turned = shapely.geometry.polygon.orient(part, 1 if self.floor else -1)
-                rings += [np.array(ring.coords) for ring in shapely.get_rings(turned)]
-        self.starts = np.vstack([np.zeros((0, 2)), *(ring[:-1] for ring in rings)])
-        edges = np.vstack([np.zeros((0, 2)), *(np.diff(ring, axis=0) for ring in rings)])
-        self.courses, self.lengths = direction(edges), length(edges)
-        self.along = unit(self.courses)
-        before = [np.roll(direction(np.diff(ring, axis=0)), 1) for ring in rings]
-        self.bends = wrap(self.courses - np.concatenate([np.zeros(0), *before]))
 
 
 def scan_features(scan: LaserScan, walls: WallMap, moment: Moment, noise: float) -> list[Feature]:

@@ -29,6 +29,7 @@ LATEST_TIME = 1e11  # s; beyond this the clock is not in seconds
 _Number = Annotated[float, msgspec.Meta(ge=-1e8, le=1e8)]
 _Rate = Annotated[float, msgspec.Meta(ge=-1e3, le=1e3)]
 _NOT_A_NUMBER = re.compile(rb"(?<=[:,\[\s])[-+]?(?:nan|inf(?:inity)?|ovf)(?=\s*[,\]}])", re.I)
+_LAST_COMMA = re.compile(rb",(?=\s*[\]}])")
 
 
 class LineError(ValueError):
@@ -140,17 +141,18 @@ COMMAND_TYPES = frozenset({"drive", "stop"})
 
 
 def parse(line: bytes) -> dict[str, Any]:
-    """The object on a line. Noise round it is dropped, and `nan` or `inf` is read as null."""
+    """The object on a line. Noise round it and a last comma are dropped; `nan` is null."""
     try:
         fields = msgspec.json.decode(line)
     except (ValueError, RecursionError):
         inner = line[max(line.find(b"{"), 0) : line.rfind(b"}") + 1]
         try:
-            fields = msgspec.json.decode(_NOT_A_NUMBER.sub(b"null", inner))
+            fields = msgspec.json.decode(_LAST_COMMA.sub(b"", _NOT_A_NUMBER.sub(b"null", inner)))
         except (ValueError, RecursionError):
             raise LineError("not valid JSON") from None
     if not isinstance(fields, dict) or not isinstance(fields.get("type"), str):
         raise LineError('not an object with a "type"')
+    fields["type"] = fields["type"].strip().lower()
     return fields
 
 

@@ -17,11 +17,13 @@ from core.localisation.fixes import Fixes
 from core.localisation.localiser import Observation
 from core.localisation.state import CALIBRATION
 from core.localisation.trail import Trail
+from core.mapping import Grid, GridLoaded
 from core.messages import Command, Mark, Message, Row, Tick
 from core.messages.base import Configure
 from core.messages.maps import Room
 from core.messages.robot import Landmarks, LaserScan, Odometry, PoseFix
 from core.settings.localisation import Filter, LocalisationSettings
+from core.stations.lab.mapping import ClearMap
 from core.stations.lab.part import Context, Part
 
 FIX_DOUBT = np.diag([0.01, 0.01, math.radians(0.5)]) ** 2
@@ -104,6 +106,7 @@ class PosePart(Part):
         self._assumed = False  # whether it began at the origin, for want of a map
         self._placed = False  # whether the operator has given a pose
         self._heard = -math.inf
+        self._loaded: Grid | None = None
 
     @property
     def _localiser(self) -> Localiser:
@@ -131,7 +134,7 @@ class PosePart(Part):
                 self._fix(message, lab)
             case Landmarks() | LaserScan():
                 self._observe(message, lab)
-            case Room():
+            case Room() | GridLoaded() | ClearMap():
                 self._set_map(message, lab)
             case SetPose(x=x, y=y, heading=heading) if math.isfinite(x + y + heading):
                 self._move(Pose(x, y, heading), CLICK_DOUBT, "Set by the operator", lab)
@@ -190,7 +193,7 @@ class PosePart(Part):
         self._begun = True
         if (start := lab.settings.localisation.start) is not None:
             self._place(time, Pose(*start), START_DOUBT, "The given start")
-        elif not self._localiser.has_map and (lab.occupancy() is None):
+        elif not self._localiser.has_map and self._loaded is None:
             self._place(time, Pose(0.0, 0.0, 0.0), FIX_DOUBT, "Where the robot began")
             self._assumed = True
         self._compare(lab)
@@ -242,9 +245,12 @@ class PosePart(Part):
         if self._localiser.late:
             lab.warn("Readings that came later than localisation.latest allows were dropped")
 
-    def _set_map(self, room: Room, lab: Context) -> None:
+    def _set_map(self, change: Room | GridLoaded | ClearMap, lab: Context) -> None:
+        """Only a map from a file is localised on; the one being made would confirm any pose."""
+        if not isinstance(change, Room):
+            self._loaded = change.grid if isinstance(change, GridLoaded) else None
         for run in self._runs():
-            run.localiser.set_map(room)
+            run.localiser.set_map(lab.room, self._loaded)
         reckoned = self._fix_frame == "odom" if self._outside else self._assumed
         if reckoned and self._localiser.has_map:
             self._place(lab.time, None, FIX_DOUBT, "A map was opened")

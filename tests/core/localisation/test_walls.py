@@ -6,6 +6,7 @@ import shapely
 
 from core.geometry import Pose, unit
 from core.localisation import Localiser, Odometer, lines
+from core.mapping import Grid
 from core.messages.maps import Room
 from core.messages.robot import LaserScan
 from core.settings.localisation import LocalisationSettings
@@ -48,6 +49,21 @@ def test_one_scan_fixes_the_pose_in_a_room_without_symmetry():
     estimate = search(ELL, scan_of(ELL, pose)).estimate(0.0)
     assert estimate.health == "ok"
     assert list(estimate.pose) == pytest.approx(pose, abs=0.03)
+
+
+def test_one_scan_fixes_the_pose_on_an_occupancy_map():
+    blank = Grid((-0.525, -0.525), 0.05, np.zeros((100, 140)))
+    centres = shapely.points(blank.centres(blank.cells == 0)).reshape(blank.cells.shape)
+    cells = np.select(
+        [shapely.dwithin(ELL.boundary, centres, 0.01), ELL.contains(centres)], [4, -4]
+    )
+    localiser, pose = Localiser(LocalisationSettings(), Odometer()), Pose(1.5, 1.2, 0.4)
+    for unusable in (blank.cells, blank.cells + 4, blank.cells - 4):
+        localiser.set_map(None, Grid(blank.origin, 0.05, unusable))
+        assert not localiser.has_map
+    localiser.set_map(None, Grid(blank.origin, 0.05, cells))
+    localiser.observe(scan_of(ELL, pose), 0.0)
+    assert list(localiser.estimate(0.0).pose) == pytest.approx(pose, abs=0.05)
 
 
 def test_a_rectangle_leaves_two_poses():

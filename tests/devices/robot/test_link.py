@@ -60,10 +60,11 @@ def times_of(arrivals):
         SAMPLE,
         b"".join(map(encode, MESSAGES)),
         gzip.compress(SAMPLE),
+        SAMPLE.replace(b"}]", b"},]").replace(b"wind", b"Wind"),
         SAMPLE.replace(b"\n", b"\r\n").decode().encode("utf-16"),
         b"# a note\n\n" + SAMPLE.replace(b'{"t"', b'12:00:01.5 -> {"t"').rstrip(),
     ],
-    ids=["plain", "encoded", "gzip", "windows", "serial monitor"],
+    ids=["plain", "encoded", "gzip", "sloppy", "windows", "serial monitor"],
 )
 def test_a_log_reads_alike_however_it_was_saved(tmp_path, content):
     (tmp_path / "log").write_bytes(content)
