@@ -1,13 +1,14 @@
 """The packets that Crossfix makes itself: how each is written, and how it is read."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import msgspec
 import numpy as np
 
 from core.geometry import Floats, Point
+from core.links import LinkReport, Overload
 from core.messages import Command, Message, Notice
 from core.messages.base import Fault
 from core.messages.maps import Route
@@ -83,6 +84,10 @@ def _read_route(packet: Packet) -> Route:
     return Route(packet.time, np.array(route.waypoints, float).reshape(-1, 2), route.speed)
 
 
+def _read_timed(kind: type[Message], packet: Packet) -> Message:
+    return msgspec.structs.replace(msgspec.json.decode(packet.data, type=kind), time=packet.time)
+
+
 _READERS: dict[str, Callable[[Packet], Message | Command]] = {
     "command": read_command,
     "notice": lambda packet: Notice(packet.time, packet.data.decode(errors="replace")),
@@ -93,6 +98,8 @@ _READERS: dict[str, Callable[[Packet], Message | Command]] = {
     "route": _read_route,
     "plots": _read_plots,
     "echoes": _read_echoes,
+    "link": partial(_read_timed, LinkReport),
+    "overload": partial(_read_timed, Overload),
 }
 
 

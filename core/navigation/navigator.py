@@ -58,6 +58,8 @@ class Navigator:
         """The direction of the bow in the map frame at recent moments."""
         if self.reference == "bow":
             return np.full(len(times), UP)
+        if self.compass.selector.current is None:
+            return np.full(len(times), self._way())
         return self.compass.along(times) + self.positioner.convergence
 
     def positions(self, times: Floats) -> Floats:
@@ -72,8 +74,13 @@ class Navigator:
         if self.has_heading(time):
             heading = math.remainder(self.headings(moment)[0], math.tau)
         else:
-            heading = float(direction(velocity)) if length(velocity) > STEERAGE else UP
+            heading = self._way()
         return OwnShip(time, self.positions(moment)[0], velocity, heading)
+
+    def _way(self) -> float:
+        velocity = self.positioner.velocity
+        under_way = self.reference == "ground" and length(velocity) > STEERAGE
+        return float(direction(velocity)) if under_way else UP
 
     def readings(self, time: float) -> Readings:
         heading = self.compass.at(time) if self.has_heading(time) else None

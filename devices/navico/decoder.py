@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from core.messages import Message
-from core.messages.marine import Spokes
+from core.messages.marine import RadarReport, Spokes
 from devices.navico.frames import STEPS, Frame, is_frame, parse_frame
-from devices.navico.reports import UNKNOWN_MODEL, Model, parse_model
+from devices.navico.reports import KINDS, UNKNOWN_MODEL, Model, parse_model, read_state
 from devices.packets import Packet
 
 MOST_STREAMS = 64
@@ -46,13 +46,12 @@ class NavicoDecoder:
     def __init__(self) -> None:
         self._streams: dict[str, _Stream] = {}
         self._models: dict[str, Model] = {}  # by sender, since reports have a port of their own
+        self._reports: dict[str, dict[int, bytes]] = {}  # the latest of each kind, by source
 
     def decode(self, packet: Packet) -> list[Message]:
         sender, _, address = packet.source.partition("/")[2].partition(">")
         if not is_frame(packet.data):
-            if (model := parse_model(packet.data)) and len(self._models) < MOST_STREAMS:
-                self._models[sender] = model
-            return []
+            return self._report(packet, sender, address)
         if address not in self._streams:
             if len(self._streams) >= MOST_STREAMS:
                 return []
@@ -73,6 +72,27 @@ class NavicoDecoder:
         ]
         return {"radars": radars}
 
+    def _report(self, packet: Packet, sender: str, address: str) -> list[Message]:
+        data, channel = packet.data, packet.source
+        full = channel not in self._reports and len(self._reports) >= MOST_STREAMS
+        if data[1:2] != b"\xc4" or data[0] not in KINDS or full:
+            return []
+        reports = self._reports.setdefault(channel, {})
+        reports[data[0]] = data
+        if model := parse_model(data):
+            self._models[sender] = model
+        state = read_state(reports, self._models.get(sender, UNKNOWN_MODEL))
+        if state.power is None:
+            return []
+        return [RadarReport(packet.time, channel, self._spokes_of(sender, address), state)]
+
+    def _spokes_of(self, sender: str, reports: str) -> str | None:
+        """On every model a channel's reports come one or two ports above its spokes."""
+        for address, stream in self._streams.items():
+            if stream.sender == sender and _port(reports) - _port(address) in (1, 2):
+                return address
+        return None
+
     def _spokes(self, time: float, address: str, frame: Frame) -> Spokes:
         stream = self._streams[address]
         lost = stream.count(frame)
@@ -90,3 +110,8 @@ class NavicoDecoder:
             beam_width=self._models.get(stream.sender, UNKNOWN_MODEL).beam_width,
             lost=lost,
         )
+
+
+def _port(address: str) -> int:
+    digits = address.rpartition(":")[2]
+    return int(digits) if digits.isdecimal() else 0

@@ -75,12 +75,14 @@ def _frame(raw: Bytes, words: Ints, reach: float) -> Frame:
     )
 
 
-def build_frame(sequence: int, steps: Ints, reach: float, cells: Bytes) -> bytes:
+def build_frame(
+    sequence: int, steps: Ints, reach: float, cells: Bytes, doppler: bool = False
+) -> bytes:
     """A frame without heading. `steps` are the angles, clockwise from the bow in 4096ths."""
     count = len(steps)
     words = np.zeros((count, _HEADER_WORDS), "<u2")
     words[:, _LENGTH] = _SPOKE_BYTES
-    words[:, _SEQUENCE] = (sequence + np.arange(count)) % STEPS
+    words[:, _SEQUENCE] = (sequence + np.arange(count)) % STEPS + _DOPPLER * doppler
     words[:, _FORMAT] = _FOUR_BIT_SAMPLES
     cell_size = max(128, math.ceil(reach * 500 / 0xFFFF))
     words[:, _CELL_SIZE] = cell_size

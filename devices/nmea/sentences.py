@@ -8,7 +8,7 @@ from pynmeagps import NMEAMessageError, NMEAParseError, NMEAReader, NMEATypeErro
 
 from core.geometry import KNOT, from_compass
 from core.messages import Message
-from core.messages.marine import Fix, GroundTrack, Heading, RateOfTurn, Variation
+from core.messages.marine import Fix, GroundTrack, Heading, RateOfTurn, TimeOfDay, Variation
 
 FASTEST = 200 * KNOT
 _COORDINATE = re.compile(r"(?<=,)(\d{0,5})(\.\d*)?(?=,([NSEW])(?:,|$))")
@@ -103,6 +103,11 @@ def _rate_of_turn(fields: Fields) -> Iterator[Message]:
         yield RateOfTurn(fields.time, -math.radians(per_minute) / 60)
 
 
+def _clock(fields: Fields) -> Iterator[Message]:
+    if match := re.match(r"(\d\d):(\d\d):([\d.]+)", fields.text("time")):
+        yield TimeOfDay(fields.time, 3600 * int(match[1]) + 60 * int(match[2]) + float(match[3]))
+
+
 READERS: dict[str, Callable[[Fields], Iterator[Message]]] = {
     **dict.fromkeys(_POSITIONS, _fix),
     "VTG": _ground_track,
@@ -112,4 +117,5 @@ READERS: dict[str, Callable[[Fields], Iterator[Message]]] = {
     "HDG": _compass,
     "VHW": _log,
     "ROT": _rate_of_turn,
+    "ZDA": _clock,
 }

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from core.alerts import AlertBoard
+from core.links import Overload
 from core.messages import Command, Message, Tick
 from core.messages.base import Configure
 from core.messages.marine import (
@@ -13,6 +14,7 @@ from core.messages.marine import (
     GroundTrack,
     Heading,
     PlotList,
+    RadarReport,
     RateOfTurn,
     Spokes,
     Variation,
@@ -26,6 +28,8 @@ from core.stations.bridge.radar import RadarFeed
 
 GRACE = 3.0  # s after the start before a missing sensor is remarked on
 PLOTS_SILENCE = 15.0  # s
+ECHO_TIME = 15.0  # s for which a radar may repeat the last heading that it was fed
+RESTING = {"off": "switched off", "standby": "in standby", "starting": "starting"}
 
 
 class Instruments:
@@ -36,6 +40,7 @@ class Instruments:
         self.navigator = Navigator(settings.navigation)
         self.radar = RadarFeed(self.navigator, settings.radar)
         self.fixed = self.reframed = False
+        self.fed = -math.inf  # when the radar was last sent our heading
         self._alerts = alerts
         self._started: float | None = None
         self._plots_heard = -math.inf
@@ -45,11 +50,13 @@ class Instruments:
         navigator, self.fixed, self.reframed = self.navigator, False, False
         match message:
             case Spokes() if self.radar.wants(message):
-                if not math.isnan(stamp := float(message.headings[-1])):
-                    heading = Heading(message.time, RADAR_SOURCE, stamp, message.magnetic)
-                    navigator.compass.add(heading, navigator.settings)
+                self._take_heading(message)
                 self.reframed = navigator.review(message.time, need_heading=True)
                 return self.radar.add_spokes(message)
+            case RadarReport():
+                self.radar.add_report(message)
+            case Overload(on=on):
+                self.radar.shedding = on
             case EchoList():
                 self.reframed = navigator.review(message.time, need_heading=True)
                 return self.radar.add_echoes(message)
@@ -75,8 +82,11 @@ class Instruments:
         navigator = self.navigator
         compass, positioner = navigator.compass, navigator.positioner
         radar_age = time - max(self.radar.heard, self._plots_heard)
+        resting = self._resting(time)
         return (
-            _health("Radar", self._radar_alive(time), radar_age, self.radar.stream),
+            Health("Radar", "absent", resting)
+            if resting
+            else _health("Radar", self._radar_alive(time), radar_age, self.radar.stream),
             _health(
                 "Heading", navigator.has_heading(time), compass.age(time), compass.selector.current
             ),
@@ -84,6 +94,18 @@ class Instruments:
                 "Position", self._placed(time), positioner.age(time), positioner.selector.current
             ),
         )
+
+    def _take_heading(self, frame: Spokes) -> None:
+        """Our own heading, coming back on the spokes, must not stand in for a dead compass."""
+        stamp = float(frame.headings[-1])
+        if not math.isnan(stamp) and frame.time - self.fed > ECHO_TIME:
+            heading = Heading(frame.time, RADAR_SOURCE, stamp, frame.magnetic)
+            self.navigator.compass.add(heading, self.navigator.settings)
+
+    def _resting(self, time: float) -> str | None:
+        """Why the radar sends no picture, if it says so itself."""
+        state = None if self._radar_alive(time) else self.radar.state(time)
+        return RESTING.get(state.power or "") if state else None
 
     def _add_plots(self, plots: PlotList) -> Scan:
         own, self._plots_heard = np.array(plots.own), plots.time
@@ -123,7 +145,9 @@ class Instruments:
             ),
         }
         for name, (effect, ever, present, missed) in effects.items():
-            if present or not (ever or missed):
+            if name == "radar" and (resting := self._resting(time)):
+                self._alerts.raise_(time, "sensor/radar", "caution", f"Radar {resting}: {effect}")
+            elif present or not (ever or missed):
                 self._alerts.clear(f"sensor/{name}")
             elif ever:
                 self._alerts.raise_(

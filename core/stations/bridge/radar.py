@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from core.geometry import Floats, unit
-from core.messages.marine import EchoList, Spokes
+from core.messages.marine import EchoList, RadarReport, RadarState, Spokes
 from core.navigation.navigator import Navigator
 from core.radar.extraction import extract
 from core.radar.scan import Plots, Scan
@@ -15,6 +15,8 @@ from core.radar.sweep import TurnCutter, lay_out
 from core.settings.radar import RadarSettings
 
 SILENCE = 3.0  # s without a spoke after which the picture is stale
+REPORT_LIFE = 6.0  # s; a radar reports every two or three
+MOST_CHANNELS = 8
 PICTURE_FRAMES = 160  # enough for a turn
 
 
@@ -24,6 +26,12 @@ class Video(msgspec.Struct, frozen=True):
     frames: tuple[Spokes, ...] = ()
     bows: Floats = msgspec.field(default_factory=lambda: np.empty(0))
     period: float = 0.0
+
+
+class RadarView(msgspec.Struct, frozen=True):
+    state: RadarState | None  # as reported, unless that is stale
+    spokes: int
+    lost: int
 
 
 class Antenna:
@@ -51,6 +59,8 @@ class RadarFeed:
         self.spokes = 0
         self.lost = 0
         self.reach = math.inf
+        self.shedding = False  # sweeps are stale by the time that they get here
+        self._reports: dict[str, RadarReport] = {}
         self._navigator = navigator
         self._cutter = TurnCutter()
         self._recent: deque[Spokes] = deque(maxlen=PICTURE_FRAMES)
@@ -72,12 +82,37 @@ class RadarFeed:
         self.heard, self.reach = frame.time, frame.reach * self.settings.range_scale
         self.spokes += len(frame.angles)
         self.lost += frame.lost
+        if self.shedding:
+            self._recent.clear()
+            self._cutter = TurnCutter()
+            return None
         self._recent.append(frame)
         turn = self._cutter.add(frame)
         if turn is None:
             return None
         antenna = Antenna(self._navigator, self.settings)
         return extract(lay_out(turn, antenna), antenna, self.settings)
+
+    def add_report(self, report: RadarReport) -> None:
+        if report.channel in self._reports or len(self._reports) < MOST_CHANNELS:
+            self._reports[report.channel] = report
+
+    def state(self, time: float) -> RadarState | None:
+        """Of the channel whose spokes are shown; or else of one that transmits, or the first."""
+        fresh = (one for one in self._reports.values() if time - one.time <= REPORT_LIFE)
+        best = max(
+            fresh,
+            key=lambda one: (
+                one.radar is not None and one.radar == self.stream,
+                one.state.power == "transmit",
+            ),
+            default=None,
+        )
+        return best.state if best else None
+
+    def view(self, time: float) -> RadarView | None:
+        """None for a radar that has never reported."""
+        return RadarView(self.state(time), self.spokes, self.lost) if self._reports else None
 
     def add_echoes(self, echoes: EchoList) -> Scan:
         self.heard, self.reach = echoes.time, echoes.reach * self.settings.range_scale

@@ -21,7 +21,8 @@ from core.stations.base import Snapshot, Station
 from core.stations.bridge.guard import Guard
 from core.stations.bridge.instruments import Instruments
 from core.stations.bridge.logbook import Logbook
-from core.stations.bridge.radar import Video
+from core.stations.bridge.radar import RadarView, Video
+from core.stations.bridge.relay import Relay
 from core.stations.bridge.rows import OwnShipRow, TrackRow
 from core.stations.bridge.shores import LoadShore, Shores, as_geojson
 from core.tracking import Calibration, Lookout
@@ -39,6 +40,8 @@ class BridgeSnapshot(Snapshot, frozen=True):
     antenna: Floats  # where the picture is centred
     reach: float  # of the radar, m; infinite if unknown
     video: Video
+    radar: RadarView | None
+    output: bool  # tracks and the accepted path go to a plotter
     plots: Plots | None
     land: shapely.Geometry | None  # of the chart
     learnt_land: shapely.Geometry | None
@@ -60,6 +63,7 @@ class BridgeStation(Station):
         self._navigator = self.instruments.navigator
         self._shores = Shores(self.lookout.shore)
         self._guard = Guard(self.alerts)
+        self._relay = Relay(self.instruments, self.links, self.decisions)
         self._logbook = Logbook()
         self._installation = settings.radar
         self._route: Route | None = None
@@ -80,6 +84,8 @@ class BridgeStation(Station):
             antenna=radar.position(time),
             reach=radar.reach,
             video=radar.video(time),
+            radar=radar.view(time),
+            output=self._relay.output,
             plots=self._plots if time - self._scanned < PLOT_LIFE else None,
             land=self._shores.charted,
             learnt_land=self.lookout.shore.land,
@@ -114,6 +120,7 @@ class BridgeStation(Station):
             self._follow(scan)
         elif self.instruments.fixed:
             self._note_fix()
+        self.emit(*self._relay.handle(self.time, message, self.lookout.targets))
         match message:
             case AisReport():
                 self._report(message)
