@@ -90,6 +90,25 @@ def build_parser() -> argparse.ArgumentParser:
     add("inputs", nargs="+", metavar="INPUT", help=INPUT_HELP)
 
     add = commands.add_parser(
+        "live", parents=[setup], help="connect to the devices of a profile"
+    ).add_argument
+    add("profile", nargs="?", metavar="PROFILE", help="a file or a saved name; else, the dialog")
+    add("--no-record", action="store_true", help="record no session")
+    add("--palette", choices=("day", "dusk", "night"))
+
+    add = commands.add_parser("simulate", help="serve a scenario as real devices").add_argument
+    add("name", nargs="?", default="bridge", metavar="NAME", help="a demo or a scenario file")
+    add("--profile", type=Path, metavar="FILE.toml", help="where to write the profile")
+    add("--via", choices=("serial", "tcp", "udp"), help="for every device but the radar")
+    add("--radar", choices=("BR24", "3G", "4G", "HALO20", "HALO24"), default="HALO24")
+    add("--transmit", action="store_true", help="the radar transmits from the start")
+    add("--interface", default="", help="the radar multicasts here, and not on loopback")
+    add("--until", type=_seconds, default=math.inf, metavar="SECONDS")
+    add("--config", type=Path, metavar="FILE", help="settings, as TOML")
+    add("--set", action="append", default=[], metavar="KEY=VALUE")
+    add("--seed", type=int, metavar="N")
+
+    add = commands.add_parser(
         "run", parents=[setup], help="estimate without a window, at full speed"
     ).add_argument
     add("inputs", nargs="+", metavar="INPUT", help=INPUT_HELP)

@@ -25,6 +25,10 @@ log = logging.getLogger(__name__)
 
 def launch(arguments: argparse.Namespace) -> int:
     start_log()
+    if arguments.command == "live":
+        from console.cli.live import check_live
+
+        check_live(arguments)
     unloadable = qt_problem()
     if getattr(arguments, "screenshot", None) and not unloadable:
         _screenshot(arguments, arguments.screenshot, SCREENSHOT_SECONDS)
@@ -38,6 +42,8 @@ def launch(arguments: argparse.Namespace) -> int:
 
 
 def _names(arguments: argparse.Namespace) -> list[str]:
+    if arguments.command == "live":
+        return [arguments.profile]
     return [f"demo:{arguments.name}"] if arguments.command == "demo" else list(arguments.inputs)
 
 
@@ -45,6 +51,10 @@ def _load(arguments: argparse.Namespace, report: "Report" = lambda text: None) -
     from console.cli.options import open_named
     from console.runtime.loading import seekable_run
 
+    if arguments.command == "live":
+        from console.cli.live import open_live
+
+        return open_live(arguments)
     run = seekable_run(*open_named(_names(arguments), arguments), report)
     if arguments.record:
         run.record(arguments.record)
@@ -78,8 +88,10 @@ def _show(arguments: argparse.Namespace) -> int:
     window.jobs.failed.connect(lambda: window.close() if refusals else None)
     close_on_signals(window, (signal.SIGINT, signal.SIGTERM))
     window.show()
-    if arguments.command is not None:
-        window.load(_names(arguments), load, arguments.at or 0.0)
+    if arguments.command == "live" and not arguments.profile:
+        window.connect_action.trigger()
+    elif arguments.command is not None:
+        window.load(_names(arguments), load, getattr(arguments, "at", None) or 0.0)
     code = QApplication.exec()
     if refusals:
         raise refusals[0]

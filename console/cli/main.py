@@ -27,6 +27,10 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         from console.cli import terminal
 
         return terminal.COMMANDS[arguments.command](arguments)
+    if arguments.command == "simulate":
+        from console.cli.simulate import simulate
+
+        return simulate(arguments)
     from console.cli import desktop
 
     return desktop.launch(arguments)

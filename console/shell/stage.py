@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QToolButton, QWidget
 from console.bridge import BridgeWorkspace
 from console.home import new_session_path
 from console.lab import LabWorkspace
+from console.live.panel import DevicesPanel
 from console.preferences import Preferences
 from console.runtime.loading import compiling
 from console.runtime.player import Playback, Player
@@ -53,6 +54,8 @@ class Stage(QWidget):
         self.player = Player(run, self._changed.emit, self.notified.emit)
         self.desk = Desk(run.source, preferences, self.player.send, self.notified.emit)
         self.workspace: Workspace[Any] = WORKSPACES[run.source.workspace](self.desk)
+        self.devices = DevicesPanel(self.workspace)
+        self.workspace.add_panel(self.devices)
         self.events = EventsPanel(self.player.seek)
         self.workspace.add_panel(self.events)
         self.record = action(
@@ -120,6 +123,8 @@ class Stage(QWidget):
         marks = self._marks(playback)
         self.events.marks, self.events.start = marks, playback.start
         self.workspace.show_snapshot(snapshot)
+        if before is None and self.desk.source.mode == "live":
+            self.workspace.raise_panel(self.devices)
         self.timeline.show_playback(playback, marks)
         self.strip.sensors.show_sensors(snapshot.sensors)
         self.buzzer.set_sounding(snapshot.sounding and not playback.paused)

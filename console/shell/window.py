@@ -18,6 +18,7 @@ from console.widgets.files import ask_open
 from console.widgets.theme import PALETTES, icon, set_icon, theme
 
 if TYPE_CHECKING:
+    from console.live.dialog import ConnectDialog
     from console.runtime import Run
     from console.shell.stage import Stage
 
@@ -32,10 +33,12 @@ class MainWindow(QWidget):
         super().__init__(windowTitle="Crossfix", acceptDrops=True)
         self.preferences = preferences
         self.stage: Stage | None = None
+        self.connection: ConnectDialog | None = None
         palette = preferences.get("palette", "dusk")
         theme.use(palette if palette in PALETTES else "dusk")
         self.setWindowIcon(icon("radar", "accent"))
         self.open_action = action(self, "Open…", self._ask_files, "Ctrl+O", "open")
+        self.connect_action = action(self, "Connect…", self._ask_devices, "Ctrl+K", "connect")
         self.home_action = action(
             self, "Close, and go to the start screen", self.go_home, "Ctrl+W", "home"
         )
@@ -49,7 +52,9 @@ class MainWindow(QWidget):
             action(self, "Quit", self.close, "Ctrl+Q"),
         ]
         self.start = StartScreen(
-            self.open_names, [self.open_action], [self.palette_action, self.help_action]
+            self.open_names,
+            [self.open_action, self.connect_action],
+            [self.palette_action, self.help_action],
         )
         self.jobs = JobBar()
         self.jobs.failed.connect(self.notify)
@@ -79,6 +84,11 @@ class MainWindow(QWidget):
 
     def open_names(self, names: Sequence[str]) -> None:
         """Files or `demo:NAME`. Maps and routes alone are added to the run on screen."""
+        if len(names) == 1 and names[0].lower().endswith(".toml"):
+            from console.live.connecting import offer_profile
+
+            if offer_profile(self, Path(names[0])):
+                return
         desk = self.stage.desk if self.stage else None
 
         def load(report: Report) -> "Run | None":
@@ -157,12 +167,14 @@ class MainWindow(QWidget):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.preferences.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        if self.connection is not None:
+            self.connection.close()
         self._close_stage()
         self.jobs.shut_down()
 
     def _menu(self, stage: "Stage") -> QMenu:
         menu = QMenu(stage)
-        menu.addActions([self.open_action, self.home_action])
+        menu.addActions([self.open_action, self.connect_action, self.home_action])
         menu.addSeparator()
         menu.addActions([stage.record, stage.settings, *stage.workspace.menu_actions])
         menu.addSeparator()
@@ -180,6 +192,11 @@ class MainWindow(QWidget):
     def _recent(self) -> list[list[str]]:
         entries: list[object] = self.preferences.get("recent", [])
         return [[str(name) for name in one] for one in entries if isinstance(one, list)]
+
+    def _ask_devices(self) -> None:
+        from console.live.connecting import show_dialog
+
+        show_dialog(self)
 
     def _ask_files(self) -> None:
         ask_open(

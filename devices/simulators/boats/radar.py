@@ -44,7 +44,7 @@ class Scanner:
         land: shapely.Geometry | None,
         random: np.random.Generator,
     ) -> None:
-        self.reach = model.range
+        self.reach, self.beam = model.range, BEAM
         self._model, self._traffic, self._random = model, traffic, random
         rings = [] if land is None else shapely.get_rings(shapely.get_parts(land))
         lines = [shapely.get_coordinates(ring) for ring in rings]
@@ -73,7 +73,7 @@ class Scanner:
         self._errors = random.standard_normal((2, total)) * np.array(sigmas)[:, None]
         echoes = self._echoes(time, own)
         apart = np.abs(wrap(echoes.angles[:, None] - echoes.angles))
-        behind = (echoes.ranges[:, None] > echoes.ranges) & (2 * apart < echoes.widths - BEAM)
+        behind = (echoes.ranges[:, None] > echoes.ranges) & (2 * apart < echoes.widths - self.beam)
         chance = model.detection * np.where(behind.any(axis=1), 1 - SHADOW_LOSS, 1.0)
         in_view = echoes.ranges < np.minimum(self._shore_ranges(here, echoes.angles), self.reach)
         self._painting = in_view & (random.random(total) < chance)
@@ -104,7 +104,7 @@ class Scanner:
         cos, sin, sizes = np.cos(aspect), np.sin(aspect), self._traffic.lengths
         points = np.zeros(len(self._clutter))
         depths = np.append(sizes * np.hypot(cos, ASPECT * sin), points) + PULSE * self.reach / CELLS
-        widths = np.append(sizes * np.hypot(sin, ASPECT * cos), points) / ranges + BEAM
+        widths = np.append(sizes * np.hypot(sin, ASPECT * cos), points) / ranges + self.beam
         widths[len(positions) :] *= 0.7
         return Echoes(ranges + self._errors[0], angles + self._errors[1], depths, widths)
 

@@ -1,0 +1,1 @@
+"""Live devices in the window: connecting, watching the links, and the radar's controls."""
