@@ -29,8 +29,7 @@ def duration_text(seconds: float) -> str:
 
 
 def name_of(encounter: Encounter) -> str:
-    target = encounter.target
-    return f"target {target.id}" + (f" ({target.name})" if target.name else "")
+    return f"target {encounter.target.title}"
 
 
 def danger_text(passing: Passing, now: float) -> str:

@@ -15,7 +15,7 @@ from core.geometry import Floats, rotate, unit
 from core.paths import Path
 from core.planning.curves import along, join, mileage, run_for
 from core.planning.scale import Scale
-from core.planning.search import Moves
+from core.planning.search import Facing, Moves
 
 HEADINGS = 24
 POINT = math.tau / HEADINGS  # 15°
@@ -91,10 +91,29 @@ def shape(order: Order, scale: Scale) -> Shape:
     duration = 2 * length / (before + after)
     times = np.linspace(0, duration, SAMPLES + 1)[1:]
     sweep = along(points, before * times + (after - before) * times**2 / (2 * duration))
-    effort = (TURN_COST + TURN_COST_PER_RADIAN * abs(turn)) * (turn != 0)
+    effort = _turn_cost(order.turn)
     effort += SLOWING_COST * (after < min(before, scale.speed) - scale.speed / 4)
     cost = length + LATENESS_SHARE * max(duration * scale.speed - length, 0) + effort * scale.span
     return Shape(run, length, duration, cost, sweep)
+
+
+def _turn_cost(points: int) -> float:
+    return (TURN_COST + TURN_COST_PER_RADIAN * POINT * abs(points)) * (points != 0)
+
+
+_APART = np.abs(
+    (np.arange(HEADINGS)[:, None] - np.arange(START + 1) // len(ENGINE) + HEADINGS // 2) % HEADINGS
+    - HEADINGS // 2
+)
+_TURN_COSTS = np.vectorize(_turn_cost)(_APART)
+
+
+def facing(remaining: Floats, course: float, scale: Scale) -> Facing:
+    """The cost of turning towards where the distance to go falls. Without it, an impatient search
+    runs on for as long as a heading gains any ground at all."""
+    north, east = np.gradient(-np.minimum(remaining, 1e9))
+    aims = np.rint((np.arctan2(north, east) - course) / POINT).astype(int) % HEADINGS
+    return Facing(aims, _TURN_COSTS * scale.span)
 
 
 def corners(orders: Sequence[Order], starts: Floats, course: float, scale: Scale) -> list[Floats]:

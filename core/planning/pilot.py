@@ -191,7 +191,7 @@ class Pilot:
             if shore.covers(own.position):
                 shore, texts = (
                     None,
-                    {"ashore": "Own ship is on charted land: paths ignore the shore"},
+                    {"ashore": "Own ship lies on what is mapped as land: paths ignore the shore"},
                 )
         self._alerts.set_group(own.time, "chart", "caution", texts)
         return shore

@@ -10,7 +10,19 @@ from core.geometry import Floats, direction, length, unit, wrap
 from core.paths import Path
 from core.planning.costs import GOAL_RADIUS, CostMap, Situation, cost_map
 from core.planning.curves import join, run_for
-from core.planning.lattice import POINT, SPACING, START, WAIT, Lattice, Order, corners, shape, timed
+from core.planning.lattice import (
+    POINT,
+    SPACING,
+    START,
+    WAIT,
+    Lattice,
+    Order,
+    corners,
+    facing,
+    shape,
+    timed,
+)
+from core.planning.route import continued, straight_on
 from core.planning.search import Trail, flood, free_moves, search
 from core.planning.traffic import Passing
 
@@ -18,7 +30,7 @@ ESCAPE = 6.0  # spans to be sailed, in any direction, when the track ahead ends 
 COARSENESS = 2  # cells a side within which nodes are rivals
 # Each try weighs the distance to go more, which finds a worse path sooner. (weight, most nodes)
 TRIES = ((1.2, 30_000), (2.5, 15_000), (10.0, 15_000), (100.0, 30_000))
-ALTERNATIVE_TRIES = ((1.5, 6_000),)
+ALTERNATIVE_TRIES = ((1.3, 6_000),)
 DEAREST = 10.0  # spans by which an alternative may cost more than the best path
 TIMID_COST = 2.0  # spans; rule 8: of opening with nothing, or with a turn too small to be seen
 PORT_COST = 10.0  # spans; of opening to port while a ship is crossing or head-on
@@ -84,6 +96,10 @@ def plan(situation: Situation, habit: Order | None = None) -> list[Plan]:
     for kind in ("starboard", "slow", "port"):
         if best and kind != _kind(best.orders[0]) and (other := searcher.alternative(kind)):
             plans.append(other)
+    if best and not searcher.steady(best):
+        searcher.map.domains.add_habits(situation.habits)
+        if steady := searcher.find(lambda order: searcher.reluctance(order, habit), TRIES):
+            plans.insert(0, steady)
     if all(each.margin < 1 for each in plans):
         plans += searcher.last_resorts()
     plans = [each for each in plans if each.shore_margin > 0]
@@ -124,7 +140,7 @@ class _Searcher:
         )
         self._least = math.inf  # the cost of the best trail so far
         self.map: CostMap = cost_map(situation)
-        frame, costs = self.map
+        frame, costs, _ = self.map
         course = situation.course - frame.heading
         self.lattice = Lattice.of(self.scale, situation.own.speed, course, situation.rules)
         goal = frame.to_body(situation.track.line[-1])
@@ -137,10 +153,10 @@ class _Searcher:
             and np.isfinite(remaining[costs.grid.locate((0.0, 0.0))])
             and not situation.track.blocked
         )
-        if self.rejoins:
-            self.remaining = np.where(direct < GOAL_RADIUS * self.scale.span, 0.0, remaining)
-        else:
-            self.remaining = np.maximum(ESCAPE * self.scale.span - length(costs.grid.centres()), 0)
+        if not self.rejoins:
+            remaining = direct = ESCAPE * self.scale.span - length(costs.grid.centres())
+        self.facing = facing(remaining, course, self.scale)
+        self.remaining = np.where(direct < GOAL_RADIUS * self.scale.span, 0.0, remaining)
 
     def reluctance(self, order: Order, habit: Order | None = None) -> float:
         cost = TIMID_COST * (abs(order.turn) < 2 and not slows(order) and self.situation.fresh)
@@ -150,14 +166,13 @@ class _Searcher:
             cost += FICKLE_COST
         return cost * self.scale.span
 
+    def steady(self, candidate: Plan) -> bool:
+        """Whether it passes each target on the same side as the last suggestion did."""
+        now, before = candidate.sides, self.situation.habits
+        return all(now[key].to_port == before[key].to_port for key in now.keys() & before.keys())
+
     def rank(self, candidate: Plan) -> tuple[float, bool, bool]:
-        """Its merit, and then whether it passes each target on the same side as last time."""
-        habits = self.situation.habits
-        steady = all(
-            each.to_port == habits[key].to_port
-            for key, each in candidate.sides.items()
-            if key in habits
-        )
+        steady = self.steady(candidate)
         safety = 1.0 if candidate.margin >= 1 else candidate.margin * (1 - LOYALTY * (not steady))
         return safety, candidate.lawful, steady
 
@@ -196,6 +211,7 @@ class _Searcher:
                 moves,
                 (0.0, 0.0),
                 weight * self.remaining,
+                facing=self.facing._replace(extra=weight * self.facing.extra),
                 mode=START,
                 coarseness=COARSENESS,
                 period=WAIT * self.scale.beat * 0.999,
@@ -239,7 +255,17 @@ class _Searcher:
             return None
         path = timed(points, orders, situation.own.time, scale)
         shore = situation.shore.margin(points, scale.shore) if situation.shore else 1.0
-        passings = tuple(situation.traffic.passings(path))
+        judged = path
+        if (
+            min(math.dist(each, situation.track.line[-1]) for each in waypoints[-2:])
+            > scale.span / 2
+        ):
+            # It rejoins nothing, so a danger that lies just beyond its end must count against it.
+            onward = straight_on(
+                points[-1], float(direction(points[-1] - points[-2])), scale.speed * scale.warning
+            )
+            judged = continued(path, onward, scale.speed)
+        passings = tuple(situation.traffic.passings(judged))
         return Plan(path, np.array(waypoints), orders, passings, shore)
 
     def _rejoining(self, start: list[Floats]) -> list[list[Floats]]:

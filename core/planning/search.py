@@ -71,6 +71,13 @@ class Costs(NamedTuple):
     step: float = 1.0  # s; after the last layer, that layer holds
 
 
+class Facing(NamedTuple):
+    """What the mode adds to the estimated cost to go: `extra[aims[y, x], mode]`."""
+
+    aims: Ints  # (rows, columns), such as the heading that leads to the goal
+    extra: Floats  # (aims, modes)
+
+
 class Trail(NamedTuple):
     """The n nodes from the start, and the n - 1 moves between them."""
 
@@ -87,6 +94,7 @@ def search(
     start: ArrayLike,
     remaining: Floats,
     *,
+    facing: Facing | None = None,
     mode: int = 0,
     coarseness: int = 1,
     period: float | None = None,
@@ -97,7 +105,8 @@ def search(
     Nodes are rivals if they share a mode, a block of `coarseness` cells a side, and a `period` of
     time (by default, a layer).
     """
-    _, nodes, arrived = _run(costs, moves, start, remaining, mode, coarseness, period, most_nodes)
+    limits = coarseness, period or costs.step, most_nodes
+    _, nodes, arrived = _run(costs, moves, start, mode, remaining, facing, limits)
     points = costs.grid.origin + nodes[:, :2] * costs.grid.cell
     return Trail(points, nodes[:, 2], nodes[1:, 4].astype(int), float(nodes[-1, 3]), arrived)
 
@@ -105,7 +114,7 @@ def search(
 def flood(costs: Costs, moves: Moves, start: ArrayLike) -> Floats:
     """The least cost from a place to every cell, which is infinite where there is no way."""
     no_goal = np.ones(costs.grid.shape)
-    best, _, _ = _run(costs, moves, start, no_goal, 0, 1, None, 2**62)
+    best, _, _ = _run(costs, moves, start, 0, no_goal, None, (1, costs.step, 2**62))
     return np.asarray(best.min(axis=(0, 3)))
 
 
@@ -124,16 +133,16 @@ def _run(
     costs: Costs,
     moves: Moves,
     start: ArrayLike,
-    remaining: Floats,
     mode: int,
-    coarseness: int,
-    period: float | None,
-    most_nodes: int,
+    remaining: Floats,
+    facing: Facing | None,
+    limits: tuple[int, float, int],
 ) -> tuple[Floats, Floats, bool]:
     """Give the kernel one set of types, so that it is compiled once."""
-    grid, period = costs.grid, period or costs.step
+    grid, (coarseness, period, most_nodes) = costs.grid, limits
+    aims, extra = facing or (np.zeros(grid.shape, int), np.zeros((1, len(moves.first))))
     timed = np.zeros((1, *grid.shape)) if costs.timed is None else costs.timed
-    if not grid.shape == costs.static.shape == timed.shape[1:] == remaining.shape:
+    if not grid.shape == costs.static.shape == timed.shape[1:] == remaining.shape == aims.shape:
         raise ValueError("the costs and the grid differ in shape")
     if not grid.holds(start):
         raise ValueError("the start is off the grid")
@@ -145,6 +154,7 @@ def _run(
         np.ascontiguousarray(costs.static, np.float32),
         np.ascontiguousarray(timed, np.float32),
         np.ascontiguousarray(remaining, np.float32),
+        Facing(np.ascontiguousarray(aims, np.int64), np.ascontiguousarray(extra, np.float64)),
         moves._replace(sweep=np.ascontiguousarray(moves.sweep / grid.cell)),
         (float(x), float(y), int(mode)),
         (float(costs.step), float(period), int(coarseness), int(most_nodes)),
@@ -158,6 +168,7 @@ def _expand(
     static: Floats,
     timed: Floats,
     remaining: Floats,
+    facing: Facing,
     moves: Moves,
     start: tuple[float, float, int],
     scales: tuple[float, float, int, int],
@@ -166,6 +177,7 @@ def _expand(
     """Fill `best`; return the nodes (x, y, time, cost, move, parent) from the end to the start."""
     step, period, coarseness, most_nodes = scales
     first, modes, sweep, duration, price = moves
+    aims, extra = facing
     rows, columns = static.shape
     samples, last_layer, last_period = sweep.shape[1], len(timed) - 1, len(best) - 1
     closed = np.zeros(best.shape, np.bool_)
@@ -201,7 +213,10 @@ def _expand(
                 total += pause * (static[row, column] + timed[layer, row, column])
             if total < best[key]:
                 best[key] = total
-                heapq.heappush(queue, (total + remaining[int(to_y), int(to_x)], len(nodes)))
+                to_go = float(remaining[int(to_y), int(to_x)])
+                if to_go > 0:
+                    to_go += extra[aims[int(to_y), int(to_x)], modes[move]]
+                heapq.heappush(queue, (total + to_go, len(nodes)))
                 nodes.append((to_x, to_y, then, total, move, number))
     trail = [nodes[nearest]]
     while trail[-1][5] >= 0:
