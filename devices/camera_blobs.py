@@ -33,11 +33,14 @@ def detect(time: float, picture: Bytes, knowledge: Knowledge, settings: WorldSet
         for label, (left, top, width, height, area) in enumerate(boxes.tolist()):
             if label and area >= settings.smallest_blob / 100 * rows * columns:
                 window = np.s_[top : top + height, left : left + width]
-                size = math.hypot(width, height)
+                pixels = labels[window] == label
+                # The diagonal, for a rectangle; unlike a bounding box's, the same however turned.
+                rim = cv2.convexHull(np.argwhere(pixels).astype(np.int32))
+                size = 2 * cv2.minEnclosingCircle(rim)[1] + 1
                 blob = Detection(
                     ((left + width / 2) * metres, (rows - top - height / 2) * metres),
                     sigma=math.hypot(EDGE_ERROR, CENTRE_ERROR * size) * metres,
-                    hsv=_mean_colour(hsv[window][labels[window] == label]),
+                    hsv=_mean_colour(hsv[window][pixels]),
                     size=size * metres,
                     ratio=height / width,
                 )

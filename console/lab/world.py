@@ -1,8 +1,153 @@
 """The world model in the Lab view."""
 
+import numpy as np
+import shapely
+
+from console.lab.layer import LabLayer
+from console.lab.world_panel import ObjectPanel, fresh
+from console.widgets import units
+from console.widgets.canvas import Canvas
 from console.widgets.workspace import Workspace
+from core.geometry import Floats, length
 from core.stations.lab import LabSnapshot
+from core.world import TREE, WorldView
+from core.world.knowledge import SCENE
+
+NOTE_SHOWN = 6.0  # s
+_BRACKET = np.array([(1.0, 0.5), (1.0, 1.0), (0.5, 1.0)])
 
 
 def install(workspace: Workspace[LabSnapshot]) -> None:
-    """Add the layers, panels and tools. Each is `wanted` only while the part is active."""
+    panel = ObjectPanel(workspace.desk)
+    panel.changed.connect(workspace.view.update)
+    workspace.add_panel(panel)
+    for layer in (SceneLayer(), DetectionLayer(), TrackLayer(), ObjectLayer(workspace, panel)):
+        workspace.add_layer(layer)
+    workspace.add_layer(AnswerLayer(panel))
+
+
+class _WorldLayer(LabLayer):
+    def wanted(self, snapshot: LabSnapshot) -> bool:
+        return snapshot.view(WorldView) is not None
+
+    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
+        if world := snapshot.view(WorldView):
+            self.draw(canvas, world, snapshot)
+
+    def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
+        raise NotImplementedError
+
+
+class SceneLayer(_WorldLayer):
+    """The regions of the knowledge base, with the part that the detector cannot see shaded."""
+
+    name, ink, depth = "Scene and view", "muted", 25
+
+    def extent(self, snapshot: LabSnapshot) -> Floats | None:
+        world = snapshot.view(WorldView)
+        return None if world is None else np.vstack([*world.regions.values()])
+
+    def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
+        for name, outline in world.regions.items():
+            if name != SCENE or world.scene_given:
+                canvas.line(outline, "muted", 1.0)
+            if name != SCENE:
+                canvas.label(outline[0], name, "muted")
+        if world.visible is None or not fresh(world, snapshot):
+            return
+        if not world.scene_given:
+            canvas.line([*world.visible, world.visible[0]], "muted", 1.0, dashed=True)
+            return
+        view = shapely.make_valid(shapely.Polygon(world.visible))
+        hidden = shapely.Polygon(world.regions[SCENE]).difference(view)
+        if hidden.area > 0:
+            canvas.region(hidden, canvas.palette.colour("muted", 0.18), None)
+            left, _, right, top = hidden.bounds
+            x, y = canvas.camera.to_screen(((left + right) / 2, top))
+            canvas.text((x, y + 14), "out of view")
+
+
+class DetectionLayer(_WorldLayer):
+    name, ink, depth = "Detections", "text", 62
+
+    def status(self, snapshot: LabSnapshot) -> str:
+        world = snapshot.view(WorldView)
+        return str(len(world.detections)) if world and fresh(world, snapshot) else "stale"
+
+    def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
+        if world.detections and fresh(world, snapshot):
+            centres = np.array(world.detections)[:, None]
+            arms = np.array([(1.0, 1.0), (1.0, -1.0)]) * 4 / canvas.camera.scale
+            canvas.segments(centres - arms, centres + arms, "text", opacity=0.8)
+
+
+class TrackLayer(_WorldLayer):
+    name, ink, depth = "Object trails", 1, 58
+
+    def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
+        for one in world.objects:
+            if one.number is not None and one.state != "lost":
+                canvas.dots(world.trails.get(one.number, ()), one.number, 2.0, opacity=0.7)
+
+
+class ObjectLayer(_WorldLayer):
+    """The best hypothesis. A filled dot is an object in sight, a ring one that is not."""
+
+    name, ink, depth = "Objects", "accent", 60
+
+    def __init__(self, workspace: Workspace[LabSnapshot], panel: ObjectPanel) -> None:
+        self._workspace, self._panel = workspace, panel
+
+    def status(self, snapshot: LabSnapshot) -> str:
+        world = snapshot.view(WorldView)
+        return str(len(world.objects)) if world else ""
+
+    def click(self, point: Floats, reach: float, snapshot: LabSnapshot) -> bool:
+        world = snapshot.view(WorldView)
+        shown = [one for one in (world.objects if world else ()) if one.state != "lost"]
+        distances = [float(length(point - one.position)) for one in shown]
+        hit = bool(shown) and min(distances) <= reach
+        self._panel.select(shown[np.argmin(distances)].number if hit else None)
+        if hit:
+            self._workspace.raise_panel(self._panel)
+        return hit
+
+    def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
+        if world.notes and 0 <= snapshot.time - world.notes[-1].time_s < NOTE_SHOWN:
+            canvas.readouts("top left", [("", world.notes[-1].text[:80])], 13)
+        tree = self._workspace.tree
+        if tree.isVisible() and (selected := tree.selected_in(snapshot)) and selected[0] == TREE:
+            return  # that world is drawn instead
+        for one in world.objects:
+            if one.number is None or one.state == "lost":
+                continue
+            in_sight = one.detection is not None and fresh(world, snapshot)
+            canvas.ellipse(one.position, one.covariance, one.number)
+            if in_sight:
+                canvas.fill(one.number)
+            else:
+                canvas.pen(one.number, 1.5)
+            canvas.circle(one.position, 5.0)
+            canvas.label(one.position, one.name + "?" * (one.state == "moved"), one.number, 11)
+            if one.number == self._panel.table.selected:
+                for corner in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
+                    canvas.line(_BRACKET * corner * 14 / canvas.camera.scale + one.position, "text")
+
+
+class AnswerLayer(_WorldLayer):
+    """The places that answer the question in the query box."""
+
+    depth = 70
+
+    def __init__(self, panel: ObjectPanel) -> None:
+        self._panel = panel
+
+    def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
+        for place in self._panel.ask(world).places:
+            if place.region is not None:
+                canvas.area(world.regions[place.region], "accent", 0.2 * place.probability)
+            elif place.position is not None:
+                canvas.pen("accent", 1 + 2 * place.probability)
+                canvas.circle(place.position, 18.0)
+                above = canvas.camera.to_screen(place.position) - (0, 29)
+                canvas.text(above, units.percent(place.probability), "accent", 13)

@@ -4,6 +4,7 @@ A leaf is one version of one anchor. The last leaf is a blank that does not exis
 a hypothesis, and a new anchor is a child of the blank.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from core.world.scene import Scene
 
 LOOK_AHEAD = 0.3  # s; an anchor that would be outside the scene by then is heading out
 SHADOWING = 6.0  # 1/s at which an anchor right behind another gets hidden
+STRAYING, STRAY = 0.1, 0.7  # chance of slipping away inside a blob, and how far, in own sizes
 SUPPORT = 2.5  # sure detections that divide by e the chance of being a phantom
 # Equally weighted points with the moments of a standard Gaussian in the plane: (2, 5, 1, 1).
 _PROBES = 1.58 * np.array([[0, 1, -1, 0, 0], [0, 0, 0, 1, -1]])[..., None, None]
@@ -39,7 +41,7 @@ class Life(NamedTuple):
     forked: Floats  # when that branch began
 
     def take(self, indices: Ints) -> "Life":
-        return Life._make(field[indices] for field in self)
+        return Life._make([field[indices] for field in self])
 
 
 class Anchors(NamedTuple):
@@ -80,7 +82,9 @@ class Anchors(NamedTuple):
     ) -> "Anchors":
         """`step` seconds on. `shade` (n,) is how far each is behind another object, 0 to 1."""
         life, kind = self.life, self.life.kind
-        motion = self.motion.propagated(self.moments, step, start - life.seen, kinds, kind)
+        motion = self.motion.propagated(
+            self.moments, step, start - life.seen, life.shared, kinds, kind
+        )
         drift = (step * kinds["drift"] ** 2 * kinds.feature_variances)[:, kind]
 
         hiding = kinds["hiding"][kind] + SHADOWING * shade
@@ -117,6 +121,24 @@ class Anchors(NamedTuple):
             inside[:models] = shapely.intersects_xy(view, *probes).mean(0)
             inside[models:] = scene.shares_within(view)[:, None]
         return inside
+
+    def stray(self) -> Floats:
+        """The variance (n,) of the place of an anchor that has slipped away inside a blob."""
+        return (STRAY * self.appearance.size() * self.life.shared) ** 2
+
+    def elsewhere(self, leaves: Ints, position: Floats, regions: Floats) -> Floats:
+        """The density, at a position (3, n) for each leaf, of all but the Kalman filters.
+
+        That is the uniform behaviours, whose densities are `regions`, and a small chance that an
+        object did within a blob what no filter could follow.
+        """
+        density = (self.motion.roaming[:, leaves] * regions).sum(0)
+        if self.life.shared.any():
+            variance = self.stray()[leaves] + 1e-30
+            squared = ((self.moments[0, :2][:, leaves] - position[:2]) ** 2).sum(0)
+            near = np.exp(-0.5 * squared / variance) / (math.tau * variance)
+            density += STRAYING * self.life.shared[leaves] * near
+        return np.asarray(density)
 
     def doubted(self, inside: Floats, kinds: Kinds) -> "Anchors":
         """False detections come in runs, so a young anchor in view may yet be nothing."""

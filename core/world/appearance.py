@@ -12,7 +12,7 @@ from core.world.percepts import OTHER, UNKNOWN, Percepts, Vocabulary
 PRIOR_MEAN = np.array([[-1.0], [0.0], [0.0], [0.0], [0.5]])
 PRIOR_VARIANCE = np.array([[1.5], [0.6], [0.4], [0.4], [0.3]]) ** 2
 FREEDOM = 4.0  # of Student's t for feature errors: a partly hidden object looks very different
-LEAST = 1e-9  # probability of a word, so that a wrong label can still be outvoted
+LEAST = 1e-12  # probability of a word, so that a wrong label can still be outvoted
 
 
 class Appearance(NamedTuple):
@@ -26,7 +26,7 @@ class Appearance(NamedTuple):
         return cls(words, PRIOR_MEAN, PRIOR_VARIANCE)
 
     def take(self, indices: Ints) -> "Appearance":
-        return Appearance(*(field.take(indices, -1) for field in self))
+        return Appearance(*([field.take(indices, -1) for field in self]))
 
     def reworded(self, old: Vocabulary, new: Vocabulary) -> "Appearance":
         """A new word is as likely as any other that had no name."""

@@ -27,6 +27,7 @@ from core.world.percepts import Percepts, Vocabulary
 
 PROBATION = 1.5  # a hypothesis is first kept down to odds of `prune` to this power
 RISING = 0.3  # gain in log odds, each look, that keeps it until it has passed `prune`
+YOUNG = 1.5  # support below which an anchor's detection keeps it as well
 DISAGREEMENT = 0.5  # the paper's gate on the likelihood ratio of each discrete attribute
 _WIDEST = 100.0  # log odds between hypotheses when nothing is pruned
 _FORCED = 2 * _WIDEST  # a gain that no row goes without
@@ -94,7 +95,7 @@ def associate(
     fixed: Ints = np.full(problems.columns.shape, -1)
     members = problems.columns
     blobs = merges.candidates(members[:, : members.shape[1] - problems.rows.shape[1]], covers)
-    if len(blobs.detection):
+    if blobs is not None:
         gain, parts = merges.likelihoods(blobs, anchors, percepts, look.kinds, look.vocabulary)
         gain += detected[blobs.leaves].sum(0) - unexplained[blobs.detection]
         gain[gain < column_best[blobs.detection] - floor] = -np.inf
@@ -111,13 +112,14 @@ def associate(
     chosen, totals, choices = rank(gains, problems, settings.hypotheses, margin)
     groups = problems.groups[chosen]
     totals = totals - totals[np.searchsorted(groups, groups)]
-    before = odds[origin[chosen]]
-    kept = (np.maximum(totals, before) > -floor) | (totals > before + RISING)
-    chosen, choices = chosen[kept], choices[kept]
     percept = fixed[chosen]
-    child, row = np.nonzero(choices >= 0)
+    child, row = (choices >= 0).nonzero()
     percept[child, choices[child, row]] = problems.rows[chosen[child], row]
     parent = np.minimum(members[origin[chosen]], blank) % anchors.leaves
+    before, young = odds[origin[chosen]], (life.support < YOUNG) & (life.existence > 0)
+    kept = (np.maximum(totals, before) > -floor) | (totals > before + RISING)
+    kept |= (young[parent] & (percept >= 0)).any(1)
+    parent, percept = parent[kept], percept[kept]
 
     codes = parent * len(sources) + percept % len(sources)
     void = anchors.leaves * len(sources) - 1
@@ -132,6 +134,7 @@ def _gated(anchors: Anchors, look: Look, settings: WorldSettings) -> tuple[Ints,
     position, variance = look.percepts.position[:2, :-1], look.percepts.variance[0, :-1]
     x, y = anchors.moments[0, :2, :-1, None] - position[:, None]
     widest = np.maximum(anchors.motion.filters[2, :, :2].max((0, 1)), anchors.error() ** 2)
+    widest = np.maximum(widest, anchors.stray() / 2)
     near = x * x + y * y < settings.gate**2 * (widest[:-1, None] + variance)
     roaming = anchors.motion.roaming[:, :-1]
     if (likely := roaming > 10 * settings.prune).any():
@@ -147,7 +150,8 @@ def _likelihoods(
     motion, appearance = anchors.motion.take(leaves), anchors.appearance.take(leaves)
     percepts = look.percepts.take(detections)
     density = motion.densities(percepts.position, percepts.variance, look.height).sum(0)
-    density = motion.located() * density + (motion.roaming * look.regions[:, detections]).sum(0)
+    density *= motion.located()
+    density += anchors.elsewhere(leaves, percepts.position, look.regions[:, detections])
     agreement = appearance.agreement(percepts, look.vocabulary)
     if not extended:
         agreement *= agreement > DISAGREEMENT
@@ -176,7 +180,7 @@ def _problems(
 ) -> tuple[Problems, Floats]:
     """Join the clusters that compete for detections. Gives each parent's problem and log odds."""
     count, blank = len(look.new) - 1, len(look.missed) - 1
-    shape = len(parents.starts()), count
+    shape = len(parents.starts), count
     of_cluster, of_detection = clusters(parents.homes(blank + 1)[leaves], detections, shape)
     groups = 1 + max(of_cluster.max(initial=-1), of_detection.max(initial=-1))
     members, odds, group = parents.joined(of_cluster, groups, most, margin)

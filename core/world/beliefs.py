@@ -21,7 +21,7 @@ LONGEST_STEP = 3600.0  # s; nothing is known about a longer gap that is not know
 FIRST_LOOK = 50.0  # times as many new objects as in any other look
 SUREST = 0.995  # no detection is believed more, or doubted more
 FORGOTTEN = 20.0  # times `prune`: the existence below which an unseen anchor is dropped
-MOST_ANCHORS = 1000
+MOST_ANCHORS = 1000  # beyond which the longest unseen are forgotten
 
 
 class Beliefs:
@@ -76,7 +76,7 @@ class Beliefs:
         clutter = kinds["clutter"][percepts.kind] / self.scene.area
         if extended:
             anchors = anchors.doubted(inside, kinds)
-            confidence = np.clip(percepts.confidence, 1 - SUREST, SUREST)
+            confidence = percepts.confidence.clip(1 - SUREST, SUREST)
             clutter *= (1 - confidence) / confidence
             new *= FIRST_LOOK if self.time is None else 1.0
         missed, unseen = anchors.missed(inside, kinds)
@@ -94,7 +94,7 @@ class Beliefs:
         self._tidy(children.hypotheses, marginals, time, settings)
 
     def reweigh(self, factors: Floats) -> None:
-        members, probability, cluster = self.hypotheses
+        members, probability, cluster, _ = self.hypotheses
         self.hypotheses = Hypotheses.of(members, probability * factors, cluster)
 
     def _descend(
@@ -117,8 +117,9 @@ class Beliefs:
 
         motion = anchors.motion.take(parent)
         weights = motion.densities(percepts.position, percepts.variance, look.height)
-        roamed = (motion.roaming * look.regions[:, detection]).sum(0)
-        afresh = born | (found & (roamed > motion.located() * weights.sum(0)))
+        roamed = anchors.elsewhere(parent, percepts.position, look.regions[:, detection])
+        alone = children.percept == detection
+        afresh = born | (alone & (roamed > motion.located() * weights.sum(0)))
         if not extended:  # the behaviour that explains the detection takes all the weight
             weights = weights * (weights == weights.max(0))
         weights = np.where(found, weights, unseen.motion.weights[:, parent])
@@ -141,7 +142,7 @@ class Beliefs:
             symbol=np.where(born, number, old.symbol),
             last=np.where(found, number, old.last),
             before=old.last,
-            shared=np.where(found, children.percept != detection, old.shared),
+            shared=np.where(found, ~alone, old.shared),
             branch=np.where(forks, self._branches + np.arange(len(parent)), old.branch),
             forked=np.where(forks, time, old.forked),
         )
@@ -165,9 +166,7 @@ class Beliefs:
             twins, aliases = find_twins(anchors, marginals)
         gone = (life.existence < FORGOTTEN * settings.prune) & (life.last < self.first)
         if len(best) > MOST_ANCHORS:
-            surplus = best[
-                np.lexsort((life.last[best], life.existence[best] > 0.5))[:-MOST_ANCHORS]
-            ]
+            surplus = best[np.argsort(life.last[best])[:-MOST_ANCHORS]]
             gone |= np.isin(life.symbol, life.symbol[surplus])
         aliases = np.where(gone, -1, aliases)
         aliases[-1] = -1

@@ -1,6 +1,6 @@
 """The hypotheses as a tree for the operator, and the operator's verdicts on them.
 
-Below the likeliest world hangs one node for each cluster that is in doubt, and below that its
+Below the root hangs one node for each cluster that is in doubt, and below that its
 rival hypotheses. Clusters are independent, so the rivals of each add up to one.
 """
 
@@ -49,7 +49,7 @@ class Verdicts:
 
     def judge(self, beliefs: Beliefs, key: str, verdict: Verdict | None) -> None:
         """A verdict on the root, or on a cluster, is one on its likeliest hypotheses."""
-        own, starts = keys(beliefs), beliefs.hypotheses.starts()
+        own, starts = keys(beliefs), beliefs.hypotheses.starts
         named = [key]
         for span, start, doubt in zip(
             beliefs.hypotheses.spans(), starts, _doubt_keys(beliefs), strict=True
@@ -92,13 +92,13 @@ def grow(
     worlds = [[leaf for leaf in row if leaf >= 0] for row in hypotheses.members.tolist()]
     best = [leaf for span in spans for leaf in worlds[span.start]]
     teller = _Teller(census, existence, detections)
-    sure = float(hypotheses.probability[hypotheses.starts()].prod())
-    story = f"All of this together has a probability of {sure:.0%}.\n"
+    sure = float(hypotheses.probability[hypotheses.starts].prod())
+    story = f"The likeliest, which is shown, has a probability of {sure:.0%}.\n"
     story += teller.story(best, range(len(detections)))
-    nodes = [Hypothesis(ROOT, None, "Likeliest world", 1.0, story, teller.sketch(best, best))]
+    nodes = [Hypothesis(ROOT, None, "All worlds", 1.0, story, teller.sketch(best, best))]
 
     shown: dict[int, list[int]] = {}
-    for cluster in np.argsort(hypotheses.probability[hypotheses.starts()], kind="stable").tolist():
+    for cluster in np.argsort(hypotheses.probability[hypotheses.starts], kind="stable").tolist():
         rivals = [
             index
             for place, index in enumerate(range(spans[cluster].start, spans[cluster].stop))

@@ -16,42 +16,42 @@ class Hypotheses(NamedTuple):
     members: Ints  # (h, w) leaves, padded with -1
     probability: Floats  # (h,) within the cluster
     cluster: Ints  # (h,) numbered from 0 without gaps
+    starts: Ints  # (clusters,) the best hypothesis of each
 
     @classmethod
     def none(cls) -> "Hypotheses":
-        return cls(np.zeros((0, 1), int), np.zeros(0), np.zeros(0, int))
+        return cls(np.zeros((0, 1), int), np.zeros(0), np.zeros(0, int), np.zeros(0, int))
 
     @classmethod
     def of(cls, members: Ints, weights: Floats, cluster: Ints) -> "Hypotheses":
         """Sort and normalise. Clusters are numbered anew."""
         order = np.lexsort((-weights, cluster))
         cluster, weights = cluster[order], weights[order]
-        cluster = np.cumsum(_changes(cluster)) - 1
-        return cls(members[order], weights / np.bincount(cluster, weights)[cluster], cluster)
+        first = np.ones(len(cluster), bool)
+        first[1:] = cluster[1:] != cluster[:-1]
+        cluster = first.cumsum() - 1
+        probability = weights / np.bincount(cluster, weights)[cluster]
+        return cls(members[order], probability, cluster, first.nonzero()[0])
 
     def only(self, keep: Bools) -> "Hypotheses":
         return Hypotheses.of(self.members[keep], self.probability[keep], self.cluster[keep])
 
-    def starts(self) -> Ints:
-        """The index of the best hypothesis of each cluster."""
-        return np.flatnonzero(_changes(self.cluster))
-
     def spans(self) -> list[slice]:
-        starts = self.starts().tolist()
+        starts = self.starts.tolist()
         return list(map(slice, starts, [*starts[1:], len(self.cluster)]))
 
     def odds(self) -> Floats:
         """The log probability of each against the best of its cluster."""
-        return np.asarray(np.log(self.probability / self.probability[self.starts()][self.cluster]))
+        return np.asarray(np.log(self.probability / self.probability[self.starts][self.cluster]))
 
     def best(self) -> Ints:
         """The leaves of the likeliest world."""
-        leaves = self.members[self.starts()]
+        leaves = self.members[self.starts]
         return leaves[leaves >= 0]
 
     def marginals(self, count: int) -> Floats:
         """The probability of each of `count` leaves, summed over hypotheses; 0 for the blank."""
-        weights = np.repeat(self.probability, self.members.shape[1])
+        weights = self.probability.repeat(self.members.shape[1])
         marginals = np.bincount(self.members.ravel() % count, weights, count).astype(float)
         marginals[-1] = 0.0
         return marginals
@@ -94,13 +94,11 @@ class Hypotheses(NamedTuple):
         Leaves with the same number in `twins` count as equal; the likeliest hypothesis stands for
         its equals. Leaves of one symbol stay together.
         """
-        part = self.homes(len(symbols))
-        if split:
-            self._split(part, symbols)
-        held = part >= 0
-        home = np.full(part.max() + 1, -1)
-        home[part[held]] = self.homes(len(symbols))[held]
-        source, cluster = np.nonzero(self.cluster[:, None] == home)
+        homes = self.homes(len(symbols))
+        part = self._split(homes, symbols) if split else homes
+        home = np.full(part.max() + 2, -1)  # of each part; the last is for leaves in none
+        home[part] = homes
+        source, cluster = (self.cluster[:, None] == home).nonzero()
         members = self.members[source]
         members[part[members] != cluster[:, None]] = -1
         keys = (scramble(twins)[members] * (members >= 0)).sum(1) + scramble(-1 - cluster)
@@ -108,13 +106,13 @@ class Hypotheses(NamedTuple):
         weights = np.bincount(equals, self.probability[source]).astype(float)
         return Hypotheses.of(_packed(members[first]), weights, cluster[first])
 
-    def _split(self, part: Ints, symbols: Ints) -> None:
-        """Renumber, in `part`, the leaves of each cluster that falls into several."""
-        spans = self.spans()
+    def _split(self, homes: Ints, symbols: Ints) -> Ints:
+        """A number for each leaf that it shares with those that it depends on."""
+        part, spans = homes.copy(), self.spans()
         free = len(spans)
-        crowded = (self.members[self.starts()] >= 0).sum(1) > 1
-        for cluster in np.flatnonzero(crowded).tolist():
-            leaves, span = np.flatnonzero(part == cluster), spans[cluster]
+        crowded = (self.members[self.starts] >= 0).sum(1) > 1
+        for cluster in crowded.nonzero()[0].tolist():
+            leaves, span = (part == cluster).nonzero()[0], spans[cluster]
             column = np.full(len(part), -1)
             column[leaves] = np.arange(len(leaves))
             members, weights = self.members[span], self.probability[span]
@@ -125,10 +123,11 @@ class Hypotheses(NamedTuple):
             variance = covariance.diagonal() + 1e-15
             linked = covariance**2 > DEPENDENT**2 * variance[:, None] * variance
             linked |= symbols[leaves, None] == symbols[leaves]
-            first, second = np.nonzero(linked)
+            first, second = linked.nonzero()
             labels = components(first, second, len(leaves))
             part[leaves] = free + labels
-            free += labels.max() + 1
+            free += len(leaves)
+        return part
 
 
 def scramble(numbers: Ints) -> Ints:
@@ -136,12 +135,6 @@ def scramble(numbers: Ints) -> Ints:
     x = (numbers.astype(np.uint64) + 1) * 0x9E3779B97F4A7C15 + 1
     x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9
     return np.asarray(x ^ (x >> 27))
-
-
-def _changes(numbers: Ints) -> Bools:
-    changes = np.ones(len(numbers), bool)
-    changes[1:] = numbers[1:] != numbers[:-1]
-    return changes
 
 
 def _packed(members: Ints) -> Ints:
@@ -154,7 +147,7 @@ def _product(
     first: tuple[Ints, Floats], second: tuple[Ints, Floats], most: int, margin: float
 ) -> tuple[Ints, Floats]:
     odds = (first[1][:, None] + second[1]).ravel()
-    keep = np.flatnonzero(odds > -margin)
+    keep = (odds > -margin).nonzero()[0]
     if len(keep) > most:
         keep = keep[np.argpartition(-odds[keep], most)[:most]]
     left, right = np.divmod(keep, len(second[1]))

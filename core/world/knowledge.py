@@ -36,15 +36,15 @@ class Grounding(_Table, frozen=True):
     elongation: _Range = None  # |ratio - 1|
 
     def ranges(self) -> dict[str, tuple[float, float]]:
-        return {name: span for name, span in msgspec.structs.asdict(self).items() if span}
+        return {name: span for name in self.__struct_fields__ if (span := getattr(self, name))}
 
     def holds(self, measured: Mapping[str, NDArray[Any]]) -> Bools:
         """Where the attributes, arrays of one shape, lie in the box. NaN lies in no range."""
-        inside = np.ones(measured["hue"].shape, bool)
+        inside: Any = True
         for name, (low, high) in self.ranges().items():
             above, below = measured[name] >= low, measured[name] <= high
             inside &= (above & below) if low <= high else (above | below)
-        return inside
+        return np.asarray(inside)
 
 
 class ConstantVelocity(_Table, frozen=True, tag="constant velocity", tag_field="model"):
@@ -118,6 +118,12 @@ class Kinds:
         kinds = [knowledge.default, *knowledge.classes.values()]
         self.numbers = {name: number for number, name in enumerate(knowledge.classes, 1)}
         self.regions = [SCENE, *(name for name in knowledge.regions if name != SCENE)]
+        self.groundings = [  # with the measurements that each needs
+            (attribute, name, box, set(box.ranges()))
+            for attribute, predicates in knowledge.predicates.items()
+            for name, boxes in predicates.items()
+            for box in boxes
+        ]
         self._scalars = {
             name: np.array([getattr(kind, name) for kind in kinds], float)
             for name in Kind.__struct_fields__

@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from core.assignment import Problems
 from core.geometry import Floats, Ints
@@ -18,9 +19,12 @@ from core.world.knowledge import Kinds
 from core.world.percepts import UNKNOWN, Percepts, Vocabulary
 
 CENTRE_ERROR = 0.08  # of a blob's centre as the middle of its objects, as a share of its size
-MEMBER_ERROR = 0.2  # of an object's place within a blob, likewise
+MEMBER_ERROR = 0.5  # of an object's place within a blob, likewise
 THIRD = 0.5  # chance that a third object inside a blob leaves it as it is
-STEADY = 2.0  # innovation variance of a steadily tracked object over that of a detection
+STEADY = 3.0  # innovation variance of a steadily tracked object over that of a detection
+APART = 1.0  # mean sizes between two objects from which a blob may push them further apart
+ECLIPSE = 1.5  # log odds against a blob that is no larger than one of its objects
+LEAD = 3.0  # on the centre's innovation: the pair's middle is known far better than either
 MOST_VARIANTS = 8  # problems with merges, for each problem without
 
 
@@ -47,12 +51,14 @@ def covering(anchors: Anchors, percepts: Percepts, kinds: Kinds) -> Ints:
     return np.where(able & within & (size[nearest] > 0), nearest, -1)
 
 
-def candidates(members: Ints, covers: Ints) -> Merges:
+def candidates(members: Ints, covers: Ints) -> Merges | None:
     """Every two leaves of one hypothesis (p, w) that the same detection covers."""
     blobs = covers[members]
     order = np.arange(members.shape[1])
     same = (blobs[:, :, None] == blobs[:, None]) & (blobs[:, None] >= 0) & (order[:, None] < order)
-    problem, *places = np.nonzero(same)
+    problem, *places = same.nonzero()
+    if not len(problem):
+        return None
     slots = np.array(places)
     first, second = members[problem, slots]
     codes, candidate = np.unique(first * len(covers) + second, return_inverse=True)
@@ -90,6 +96,8 @@ def likelihoods(
     misfit = ((blob.position - centre)[:2] ** 2 / spread).sum(0) / 2
     misfit -= log_student((blob.features[0] - np.log(size)) / np.sqrt(size_spread), 1.0)
     misfit += np.logaddexp(0, 1.7 * (distance - span) / np.sqrt(distance_variance + span**2 / 25))
+    excess = np.log(seen_size / sizes.max(0)) / np.sqrt(noise[0])
+    misfit += ECLIPSE * expit(2 * (2 - excess))
 
     # As for one object of just the blob's size and ratio, and of the colour of each of the two.
     both = percepts.take(np.tile(merges.detection, 2))
@@ -106,8 +114,12 @@ def likelihoods(
     lasting = life.shared[leaves[0]] & (life.last[leaves[0]] == life.last[leaves[1]])
 
     widest = np.sqrt(np.maximum(seen_size**2 - span**2, (span / 3) ** 2))
-    room = np.clip(distance, seen_size - span, widest) / distance
-    places = blob.position[:, None] + room * (position - centre[:, None])
+    stretch = (widest + np.maximum(seen_size - span, 0.0)) / (2 * distance) - 1
+    room = 1 + stretch * np.where(
+        stretch < 0, 1.0, distance**4 / (distance**4 + (APART * span) ** 4)
+    )
+    middle = centre + LEAD * (blob.position - centre)
+    places = middle[:, None] + room * (position - centre[:, None])
     parts = percepts.take(np.full(leaves.size, -1))._replace(
         position=places.reshape(3, -1),
         variance=np.tile(blob.variance + (MEMBER_ERROR * seen_size) ** 2, 2),

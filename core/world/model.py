@@ -16,12 +16,13 @@ from core.settings.world import WorldSettings
 from core.world.beliefs import Beliefs
 from core.world.census import Census, WorldObject, estimates, lost
 from core.world.doubts import Verdicts, grow
-from core.world.knowledge import KnowledgeBase
+from core.world.knowledge import SCENE, KnowledgeBase
 from core.world.names import Names
 from core.world.percepts import UNKNOWN
 
 MOST_COUNTS = 4000  # looks in the plot of the number of objects
 MOST_NOTES = 50
+TRAIL_STEP, TRAIL_POINTS = 0.15, 30  # s between the points of an object's trail, and how many
 QUIET = 2.0  # s after a note in which the same objects give no other
 FINEST, COARSEST = 1e-6, 1e3  # m; the range that a stated sigma is held to
 
@@ -46,6 +47,8 @@ class WorldView(msgspec.Struct, frozen=True):
     detections: tuple[Point, ...]
     visible: Floats | None  # (n, 2) where the sensor could see
     regions: dict[str, Floats]  # outlines (n, 2)
+    scene_given: bool  # by the knowledge base, and not learnt
+    trails: dict[int, tuple[Point, ...]]  # by number
     counts: Floats  # (looks, 3) time, expected number of objects, number of detections
     notes: tuple[Mark, ...]  # corrections, the latest last
     hypotheses: int
@@ -63,6 +66,8 @@ class WorldModel:
         self._detections: tuple[Point, ...] = ()
         self._visible: Floats | None = None
         self._counts = np.zeros((MOST_COUNTS, 3))  # a ring
+        self._trails: dict[int, tuple[Point, ...]] = {}
+        self._trailed = -math.inf
         self._notes: deque[tuple[frozenset[int], Mark]] = deque(maxlen=MOST_NOTES)
         self._shown: tuple[WorldView, HypothesisTree] | None = None
 
@@ -75,9 +80,9 @@ class WorldModel:
         seen = [_placed(one, pose) for one in look.seen if _usable(one)]
         view = self._visible = None
         if look.visible is not None:
-            corners = pose.to_map(np.reshape(look.visible, (-1, 2)))
             view = shapely.Polygon()
-            if len(corners) >= 3 and np.isfinite(corners).all():
+            if len(look.visible) >= 3 and np.isfinite(look.visible).all():
+                corners = pose.to_map(look.visible)
                 view, self._visible = shapely.make_valid(shapely.Polygon(corners)), corners
         beliefs = self.beliefs
         beliefs.observe(look.time, seen, view, settings)
@@ -89,7 +94,14 @@ class WorldModel:
         self.looks += 1
         self._shown = None
         notes = self._note(look.time, self.names.update(beliefs, look.time))
-        return [*self._rows(look.time), *notes]
+        rows = self._rows(look.time)
+        if abs(look.time - self._trailed) >= TRAIL_STEP:
+            old, self._trailed = self._trails, look.time
+            self._trails = {
+                row.object_id: (*old.get(row.object_id, ()), (row.x_m, row.y_m))[-TRAIL_POINTS:]
+                for row in rows
+            }
+        return [*rows, *notes]
 
     def judge(self, command: Judge) -> None:
         if self.beliefs.time is not None:
@@ -140,10 +152,12 @@ class WorldModel:
                 detections=self._detections,
                 visible=self._visible,
                 regions=dict(zip(beliefs.kinds.regions, outlines, strict=True)),
+                scene_given=SCENE in beliefs.knowledge.regions,
+                trails=self._trails,
                 counts=np.roll(self._counts[: self.looks], -self.looks, 0),
                 notes=tuple(mark for _, mark in self._notes),
                 hypotheses=len(beliefs.hypotheses.cluster),
-                clusters=len(beliefs.hypotheses.starts()),
+                clusters=len(beliefs.hypotheses.starts),
                 census=census,
             )
             self._shown = view, grow(beliefs, census, self._detections, self._verdicts)

@@ -32,7 +32,7 @@ class Motion(NamedTuple):
         return cls(filters, kinds.shares[:, kind], np.zeros((len(kinds.regions), len(kind))))
 
     def take(self, indices: Ints) -> "Motion":
-        return Motion(*(field.take(indices, -1) for field in self))
+        return Motion(*([field.take(indices, -1) for field in self]))
 
     def located(self) -> Floats:
         """The weight (n,) of the Gaussian behaviours together."""
@@ -54,19 +54,22 @@ class Motion(NamedTuple):
         return np.asarray(moments)
 
     def propagated(
-        self, moments: Floats, step: float, unseen: Floats, kinds: Kinds, kind: Ints
+        self, moments: Floats, step: float, unseen: Floats, shared: Bools, kinds: Kinds, kind: Ints
     ) -> "Motion":
         """`step` seconds on. Behaviour m is taken up at its rate r_m, from any other:
 
         p(m | l) = s [m = l] + (1 - s) r_m / sum(r),  s = exp(-step sum(r)).
 
         The Gaussian behaviours stop mixing once an anchor has been `unseen` for `MIXING` seconds,
-        or "it is where it was" would blur away. The uniform ones go on gaining.
+        or "it is where it was" would blur away. The uniform ones go on gaining. For the same
+        reason, one whose detection is `shared` does not pass into constant position.
         """
         mixing = np.maximum(np.minimum(MIXING - unseen, step), 0.0)
         staying = np.exp(-mixing * kinds.rates.sum(0)[kind])
         arriving = (1 - staying) * kinds.shares[:, kind]
-        weights = staying * self.weights + arriving
+        barred = arriving * (shared & (kinds.moving[:, kind] == 0))
+        arriving -= barred
+        weights = (staying + barred.sum(0)) * self.weights + arriving
         foreign = (arriving / (weights + _TINY))[:, None]
         towards = moments[:, None] - self.filters
         mixed = self.filters + foreign * towards

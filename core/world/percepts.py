@@ -14,6 +14,7 @@ UNKNOWN = 1e12  # the variance of what was not measured
 OTHER = ""  # the value of an attribute that stands for all that have no name yet
 MOST_WORDS = 200
 CLASS, COLOUR = "class", "color"
+_MEASURED = ("hue", "saturation", "value", "size", "ratio", "elongation")
 
 
 class Vocabulary(NamedTuple):
@@ -59,7 +60,7 @@ class Percepts(NamedTuple):
     kind: Ints  # (n,)
 
     def take(self, indices: Ints) -> "Percepts":
-        return Percepts._make(field.take(indices, -1) for field in self)
+        return Percepts._make([field.take(indices, -1) for field in self])
 
 
 def stated_words(seen: Sequence[Detection]) -> list[tuple[str, str]]:
@@ -101,9 +102,9 @@ def perceive(
     colour = saturation / 255 * np.exp(1j * math.pi / 90 * hue)
     features = np.array([np.log(size), np.log(ratio), colour.real, colour.imag, value / 255])
     absent, unplaced = np.isnan(features) | (not continuous), np.isnan(position)
-    measured = {"hue": hue, "saturation": saturation, "value": value, "size": size, "ratio": ratio}
+    measured = np.array([hue, saturation, value, size, ratio, abs(ratio - 1)])
     mass = _stated(seen, vocabulary)
-    counted = _ground(measured | {"elongation": abs(ratio - 1)}, knowledge, vocabulary, mass)
+    counted = _ground(measured, knowledge.certainty, kinds, vocabulary, mass)
     return Percepts(
         np.where(unplaced, 0.0, position),
         np.where(unplaced, UNKNOWN, error**2 * blur),
@@ -128,23 +129,24 @@ def _stated(seen: Sequence[Detection], vocabulary: Vocabulary) -> Floats:
 
 
 def _ground(
-    measured: dict[str, Floats], knowledge: Knowledge, vocabulary: Vocabulary, mass: Floats
+    measured: Floats, certainty: float, kinds: Kinds, vocabulary: Vocabulary, mass: Floats
 ) -> Bools:
     """Add the grounded predicates to `mass`, for each attribute that the detector left open.
 
-    Returns which attributes (attributes, n) were not derived from the measurements.
+    `measured` has the rows `_MEASURED`. Returns which attributes (attributes, n) were stated.
     """
     stated = vocabulary.members @ mass > 0
-    present = {name for name, values in measured.items() if not np.isnan(values).all()}
-    for attribute, predicates in knowledge.predicates.items():
-        unset = ~stated[vocabulary.attributes[attribute]]
-        for name, boxes in predicates.items():
-            for box in boxes:
-                if present >= box.ranges().keys() and (attribute, name) in vocabulary.words:
-                    holds = unset & box.holds(measured)
-                    mass[vocabulary.words[attribute, name], holds] = knowledge.certainty
-                    unset &= ~holds
-    mass[:, -1] = 0.0
+    unset = ~stated
+    gaps = np.isnan(measured).all(1).tolist()
+    values = {
+        name: row for name, row, gap in zip(_MEASURED, measured, gaps, strict=True) if not gap
+    }
+    for attribute, name, box, needs in kinds.groundings:
+        if needs <= values.keys() and (attribute, name) in vocabulary.words:
+            open_ = unset[vocabulary.attributes[attribute]]
+            holds = open_ & box.holds(values)
+            mass[vocabulary.words[attribute, name], holds] = certainty
+            open_ ^= holds
     return np.asarray(stated)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.assignment import components
 from core.errors import InputError
-from core.geometry import Bools, Floats, Point
+from core.geometry import Bools, Floats, Point, length
 from core.messages.robot import Detection, Objects
 from core.settings import Settings
 from devices.knowledge import built_in
@@ -23,6 +23,7 @@ SIZE_NOISE, RATIO_NOISE = 0.03, 0.04  # relative
 HSV_NOISE = (1.0, 6.0, 6.0)
 SAME_HUE = 12.0  # objects closer in hue than this can run into one blob
 CERTAINTY = 0.8  # that the recogniser gives its class labels
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 _Number = Annotated[float, msgspec.Meta(ge=-1e6, le=1e6)]
 _Length = Annotated[float, msgspec.Meta(ge=1e-5, le=1e3)]
 
@@ -64,7 +65,7 @@ class Body(NamedTuple):
 
     name: str
     position: Floats  # (2,)
-    box: Floats | None  # (2,)
+    outline: Floats | None  # (n, 2) about the position
     item: Item | None = None
     hidden: bool = False
 
@@ -93,7 +94,7 @@ class Tabletop(Source):
             time = round(number / scene.rate, 6)
             if colony:
                 colony.step(time, 1 / scene.rate)
-                bodies = [Body(f"ant {n}", xy, box, None, h) for n, xy, box, h in colony.bodies()]
+                bodies = [Body(f"ant {n}", xy, rim, None, h) for n, xy, rim, h in colony.bodies()]
                 touching = colony.touching()
             else:
                 bodies = [body for item in scene.objects if (body := _scripted(item, time))]
@@ -127,16 +128,15 @@ class Tabletop(Source):
         return Objects(time, tuple(seen), "map", visible if scene.screens else None)
 
     def _detect(self, blob: list[Body], random: np.random.Generator) -> Detection:
-        """The bounding box of one or more objects, measured with noise."""
+        """The blob of one or more objects, measured as by `devices.camera`, with noise."""
         scene, item = self.scenario, blob[0].item
         centre, size, ratio, hsv = blob[0].position, None, None, None
-        corners = [
-            b.position + side * b.box for b in blob if b.box is not None for side in (-0.5, 0.5)
-        ]
-        if corners:
-            centre = (np.min(corners, 0) + np.max(corners, 0)) / 2
-            width, height = np.ptp(corners, axis=0)
-            size = round(float(np.hypot(width, height) * random.lognormal(0, SIZE_NOISE)), 5)
+        outlines = [body.position + body.outline for body in blob if body.outline is not None]
+        if outlines:
+            points = np.concatenate(outlines)
+            centre, (width, height) = (points.min(0) + points.max(0)) / 2, np.ptp(points, axis=0)
+            extent = length(points[:, None] - points).max()
+            size = round(float(extent * random.lognormal(0, SIZE_NOISE)), 5)
             if item:  # that of an ant changes whenever it turns
                 ratio = round(float(height / width * random.lognormal(0, RATIO_NOISE)), 3)
         if item and item.hsv:
@@ -156,15 +156,16 @@ def _scripted(item: Item, time: float) -> Body | None:
     if not times[0] <= time <= times[-1]:
         return None
     position = np.array([np.interp(time, times, x), np.interp(time, times, y)])
-    return Body(item.name, position, None if item.box is None else np.array(item.box), item)
+    return Body(item.name, position, None if item.box is None else _CORNERS * item.box, item)
 
 
 def _touching(bodies: list[Body]) -> Bools:
-    def touch(a: Body, b: Body) -> bool:
-        if a.box is None or b.box is None or not (a.item and a.item.hsv and b.item and b.item.hsv):
+    def touch(first: Body, second: Body) -> bool:
+        a, b = first.item, second.item
+        if not (a and a.hsv and a.box and b and b.hsv and b.box):
             return False
-        alike = abs((a.item.hsv[0] - b.item.hsv[0] + 90) % 180 - 90) < SAME_HUE
-        return alike and bool((abs(a.position - b.position) <= (a.box + b.box) / 2).all())
+        alike = abs((a.hsv[0] - b.hsv[0] + 90) % 180 - 90) < SAME_HUE
+        return alike and all(abs(first.position - second.position) <= np.add(a.box, b.box) / 2)
 
     return np.array([touch(a, b) for a in bodies for b in bodies], bool).reshape(2 * [len(bodies)])
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from core.geometry import Bools, Floats, direction, length, unit, wrap
 
-LENGTH, LENGTH_SPREAD, WIDTH = 0.01, 0.06, 0.003  # m, relative, m
+LENGTH, WIDTH = 0.01, 0.003  # m
 PACE, PACE_SPREAD = 0.012, 0.35  # m/s and relative, drawn anew for each walk
 WALK, PAUSE = 3.0, 1.5  # s on average
 RESPONSE = 0.25  # s that a change of speed or of turn rate takes
@@ -28,6 +28,7 @@ class Ants(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     entering: _Count = 0
     leaving: _Count = 0
     occlusions: Annotated[float, msgspec.Meta(ge=0, le=10)] = 0.01  # of each ant, a second
+    variety: Annotated[float, msgspec.Meta(ge=0, le=0.3)] = 0.06  # relative spread of the lengths
 
 
 class Colony:
@@ -41,7 +42,7 @@ class Colony:
         self._entrance = np.array([nest[:, 0].mean(), nest[1, 1]])
         self.position = random.uniform(*nest, (count, 2)) * 0.8 + 0.2 * nest.mean(0)
         self.heading = random.uniform(-math.pi, math.pi, count)
-        self._length = LENGTH * random.lognormal(0, LENGTH_SPREAD, count)
+        self._length = LENGTH * random.lognormal(0, ants.variety, count)
         self._on_glass = random.random(count) < ON_GLASS
         self._pace = PACE * random.lognormal(0, PACE_SPREAD, count)
         self._speed, self._turn = self._pace.copy(), np.zeros(count)
@@ -78,10 +79,13 @@ class Colony:
         self._occluded = np.where(begins & (self._occluded <= 0), OCCLUDED, self._occluded - 1)
 
     def bodies(self) -> Iterator[tuple[int, Floats, Floats, bool]]:
-        """The number, centre and bounding box of each ant in the nest, and whether it is hidden."""
-        boxes = abs(unit(self.heading)) * (self._length[:, None] - WIDTH) + WIDTH
+        """The number, centre and outline of each ant in the nest, and whether it is hidden."""
+        ends = np.multiply.outer(self._length - WIDTH, np.repeat([0.5, -0.5], 5))
+        rim = WIDTH / 2 * np.exp(1j * math.pi / 4 * np.r_[-2:3, 2:7])
+        outlines = (ends + rim) * np.exp(1j * self.heading[:, None])
+        outlines = np.stack([outlines.real, outlines.imag], -1)
         for ant in np.flatnonzero(self._inside).tolist():
-            yield ant + 1, self.position[ant], boxes[ant], bool(self._occluded[ant] > 0)
+            yield ant + 1, self.position[ant], outlines[ant], bool(self._occluded[ant] > 0)
 
     def touching(self) -> Bools:
         """Which of `bodies` touch in the picture; each is three discs in a row."""

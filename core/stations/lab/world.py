@@ -5,10 +5,10 @@ from typing import Any
 
 from core.geometry import Pose
 from core.hypotheses import HypothesisTree, Judge
-from core.messages import Command, Message
+from core.messages import Command, Message, Row
 from core.messages.robot import Objects
 from core.stations.lab.part import Context, Part
-from core.world import TREE, KnowledgeBase, WorldModel, WorldView
+from core.world import TREE, KnowledgeBase, ObjectRow, WorldModel, WorldView
 
 _ORIGIN = Pose(0.0, 0.0, 0.0)
 
@@ -39,6 +39,9 @@ class WorldPart(Part):
             return {}
         counts = {"objects": model.names.count, "corrections": model.corrections}
         return {"world": {"looks": model.looks, **counts}}
+
+    def tables(self, lab: Context) -> tuple[type[Row], ...]:
+        return (ObjectRow,) if self.model.looks else ()
 
     def _active(self, lab: Context) -> bool:
         return self.model.looks > 0 and lab.settings.world.enabled

@@ -1,0 +1,156 @@
+"""The panel of the world model: the query box, the objects, corrections and the count."""
+
+import math
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QLineEdit
+
+from console.runtime.setup import KNOWLEDGE, change_packets
+from console.widgets import units
+from console.widgets.controls import column, label, row
+from console.widgets.files import ask_open
+from console.widgets.panel import Desk, Panel
+from console.widgets.plots import Series, TimePlot
+from console.widgets.table import Column, Table, TableRow
+from core.errors import InputError
+from core.stations.lab import LabSnapshot
+from core.stations.lab.station import SENSOR_TIMEOUT
+from core.world import Answer, Place, WorldObject, WorldView
+from devices.knowledge import built_in
+
+MOST_PLACES = 4
+PLOTTED = 60.0  # s
+FROM_FILE = "From a file…"
+COLUMNS = (
+    Column("Object"),
+    Column("x m", "−0.000"),
+    Column("y m", "−0.000"),
+    Column("± m", "0.000", "Standard deviation of the position"),
+    Column("Exists", ">99%", "Probability, summed over all hypotheses"),
+    Column("State", "unseen 0:00", "Merged: one detection covers it and another object"),
+)
+
+
+def fresh(world: WorldView, snapshot: LabSnapshot) -> bool:
+    return snapshot.time - world.time <= SENSOR_TIMEOUT
+
+
+class ObjectPanel(Panel[LabSnapshot]):
+    title = "Objects"
+    changed = Signal()  # the question or the selection
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._world: WorldView | None = None
+        self.question = QLineEdit(placeholderText="Where is the red cup?", clearButtonEnabled=True)
+        self.question.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.question.setAccessibleName("Question")
+        self.knowledge = QComboBox()
+        self.knowledge.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.knowledge.setToolTip("Knowledge base. Choose a file again after editing it.")
+        self.knowledge.setFixedWidth(125)
+        self.knowledge.addItems([*built_in(), FROM_FILE])
+        self.answer, self.details = label(wrap=True), label(role="muted", wrap=True)
+        self.note = label(role="muted", wrap=True)
+        self.table = Table(COLUMNS, "No object yet. One appears after a few detections.")
+        self.plot = TimePlot(
+            "Number, against seconds ago",
+            [Series("detections", "muted", dots=True), Series("expected objects", "accent")],
+        )
+        self.plot.setFixedHeight(104)
+        above = column(row(self.question, self.knowledge), self.answer, margin=8, spacing=6)
+        below = column(self.details, self.note, self.plot, margin=8, spacing=4)
+        self.setLayout(layout := column(above, self.table, below, spacing=0))
+        layout.setStretch(1, 1)
+        self.question.textChanged.connect(self._update)
+        self.question.returnPressed.connect(self.question.clearFocus)
+        self.table.chosen.connect(self._update)
+        self.knowledge.textActivated.connect(self._choose)
+
+    def wanted(self, snapshot: LabSnapshot) -> bool:
+        return snapshot.view(WorldView) is not None
+
+    def ask(self, world: WorldView) -> Answer:
+        question = self.question.text()
+        return world.census.where(question) if question.strip() else Answer()
+
+    def select(self, number: int | None) -> None:
+        self.table.select(number)
+        self._update()
+
+    def refresh(self, snapshot: LabSnapshot) -> None:
+        world = self._world = snapshot.view(WorldView)
+        if world is None:
+            return
+        live = fresh(world, snapshot)
+        self.table.show_rows([_row(one, snapshot.time, live) for one in world.objects])
+        self.note.setVisible(bool(world.notes))
+        if world.notes:
+            last = world.notes[-1]
+            self.note.setText(f"{last.text} ({units.duration(snapshot.time - last.time_s)} ago)")
+        times, expected, detected = world.counts[world.counts[:, 0] > world.time - PLOTTED].T
+        ago = times - snapshot.time
+        self.plot.show_series((ago, detected), (ago, expected))
+        if not self.knowledge.view().isVisible():
+            self.knowledge.setPlaceholderText(world.knowledge)
+            self.knowledge.setCurrentIndex(self.knowledge.findText(world.knowledge))
+        self._update()
+
+    def _update(self) -> None:
+        if (world := self._world) is None:
+            return
+        answer = self.ask(world)
+        lines = [_place(place) for place in answer.places[:MOST_PLACES]]
+        if more := len(answer.places[MOST_PLACES:]):
+            lines.append(f"and {more} more on the map")
+        self.answer.setText("\n".join(lines) or answer.remark)
+        chosen = (one for one in world.objects if one.number == self.table.selected)
+        self.details.setText(next(map(_details, chosen), ""))
+        for text in (self.answer, self.details):
+            text.setVisible(bool(text.text()))
+        self.changed.emit()
+
+    def _choose(self, name: str) -> None:
+        if name == FROM_FILE:
+            ask_open(self, "Knowledge base", "TOML (*.toml)", lambda paths: self._adopt(paths[0]))
+        else:
+            self._adopt(name)
+
+    def _adopt(self, name: Path | str) -> None:
+        try:
+            for packet in change_packets({KNOWLEDGE: str(name)}):
+                self._desk.post(packet)
+        except InputError as error:
+            self._desk.notify(str(error))
+
+
+def _metres(value: float) -> str:
+    return f"{value:z.{3 if abs(value) < 10 else 2 if abs(value) < 100 else 0}f}".replace("-", "−")
+
+
+def _row(one: WorldObject, now: float, live: bool) -> TableRow:
+    in_sight = live and one.detection is not None
+    state = one.state if in_sight or one.detection is None else "unseen"
+    cells = (
+        one.name,
+        *map(_metres, (*one.position, math.sqrt(one.covariance.max()))),
+        units.percent(min(one.probability, 0.999)),
+        state if in_sight else f"{state} {units.duration(now - one.seen)}",
+    )
+    return TableRow(one.number, cells, "text" if in_sight else "muted")
+
+
+def _details(one: WorldObject) -> str:
+    parts = [f"{value} {units.percent(chance)}" for value, chance in one.predicates.values()]
+    parts += [f"size {_metres(one.size)} m"] if one.size else []
+    parts += [f"height {_metres(one.height)} m"] if one.height is not None else []
+    return " · ".join([*parts, f"{math.hypot(*one.velocity):.2f} m/s"])
+
+
+def _place(place: Place) -> str:
+    where = f"anywhere in the {place.region}"
+    if place.position is not None:
+        where = f"at ({', '.join(map(_metres, place.position))})"
+    return f"{units.percent(min(place.probability, 0.999))}  {place.name} {where}"

@@ -1,0 +1,51 @@
+from console.lab.world_panel import ObjectPanel
+from core.world import WorldView
+
+
+def panel_of(console):
+    panel = console.workspace.findChild(ObjectPanel)
+    assert panel.isVisible()
+    return panel
+
+
+def names(panel):
+    return [row.cells[0] for row in panel.table.rows]
+
+
+def test_asking_selecting_and_the_correction(console, qtbot):
+    panel = panel_of(console.open("demo:cups", at=14))
+    assert names(panel) == ["tea can 1", "tea box 2", "cup 3"]
+    assert not panel.note.isVisible()
+
+    console.click(panel.question)
+    qtbot.keyClicks(panel.question, "where is the cup?")
+    likely, unlikely = panel.answer.text().splitlines()
+    assert likely.startswith(">99%  cup 3 at (1.5")
+    assert "% cup 3 at (" in " ".join(unlikely.split())
+
+    console.click_map((0.65, 0.25))
+    assert panel.table.selected == 1
+    assert panel.details.text().startswith("tea can")
+
+    console.skip(4)
+    assert names(panel)[2:] == ["cup 3", "cup 4"]
+    assert panel.note.text().startswith("Corrected: what was taken for cup 3 is cup 4")
+
+
+def test_a_click_shows_a_rival_world_and_confirms_it(console):
+    panel, tree = panel_of(console.open("demo:cups", at=14)), console.workspace.tree
+    before = console.workspace.view.grab().toImage()
+    rival = console.snapshot.trees[-1].nodes[-1]
+    console.click(tree.view, tree.view.pixel_of(rival.key).toPoint())
+    assert "Detection D1: new cup" in tree.explanation.text()
+    assert console.workspace.view.grab().toImage() != before
+    console.click(tree.confirm)
+    assert names(panel)[2:] == ["cup 3", "cup 4"]
+
+
+def test_choosing_a_knowledge_base(console, qtbot):
+    panel = panel_of(console.open("demo:cups", at=3))
+    panel.knowledge.textActivated.emit("cups-new")
+    console.settle().skip(11)
+    assert console.snapshot.view(WorldView).knowledge == panel.knowledge.currentText() == "cups-new"
+    assert names(panel)[2:] == ["cup 3", "cup 4"]
