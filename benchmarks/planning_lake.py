@@ -1,4 +1,4 @@
-"""Seeded lake encounters with turning boats and a shore, through the simulated radar and tracker."""
+"""Seeded lake encounters with turning boats and a shore, through the radar and the tracker."""
 
 import json
 import math

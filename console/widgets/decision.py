@@ -17,7 +17,7 @@ BUTTON_HEIGHT = 40
 class DecisionPanel(QWidget):
     """`shown` is the suggestion on screen, which is exactly what Accept applies to.
 
-    A workspace may add widgets of its own to `extras`, and reword `idle`.
+    A workspace may add widgets of its own to `top` and `extras`, and reword `idle`.
     """
 
     changed = Signal()
@@ -49,11 +49,9 @@ class DecisionPanel(QWidget):
             one.setFixedHeight(BUTTON_HEIGHT)
         self.heading.setFixedHeight(26)
         self.extras = column(spacing=4)
-        top, buttons = (
-            row(self.heading, STRETCH, self.other),
-            row(self.accept, self.reject, self.stop),
-        )
-        self.setLayout(column(top, self.advice, self.extras, buttons, margin=10, spacing=6))
+        self.top = row(self.heading, STRETCH, self.other)
+        buttons = row(self.accept, self.reject, self.stop)
+        self.setLayout(column(self.top, self.advice, self.extras, buttons, margin=10, spacing=6))
         set_role(self, "bar")
         self._show()
 

@@ -1,12 +1,14 @@
 """Suggestions and alerts in a skipper's words."""
 
 import math
+from collections.abc import Sequence
 
 from core.geometry import KNOT, NAUTICAL_MILE, direction, wrap
 from core.planning.encounters import RULES, Encounter, Role
 from core.planning.lattice import shape
 from core.planning.planner import Plan, slows
 from core.planning.scale import Scale
+from core.planning.threats import PATIENCE
 from core.planning.traffic import Passing
 
 DUTIES: dict[Role, str] = {
@@ -30,6 +32,21 @@ def duration_text(seconds: float) -> str:
 
 def name_of(encounter: Encounter) -> str:
     return f"target {encounter.target.title}"
+
+
+def duty_text(encounter: Encounter) -> str:
+    assert encounter.role is not None
+    name, role = name_of(encounter), encounter.role
+    return f"{name[0].upper()}{name[1:]}: {DUTIES[role]} (rule {RULES[role]})"
+
+
+def standing_on_text(holding: Sequence[Passing], scale: Scale) -> str:
+    first = min(holding, key=lambda each: each.breach)
+    wait = duration_text(first.breach - PATIENCE * scale.warning)
+    return (
+        f"Hold course and speed: {name_of(first.encounter)} must keep out of our way (rule 17). "
+        f"If she does not, a path is suggested in about {wait}."
+    )
 
 
 def danger_text(passing: Passing, now: float) -> str:
