@@ -48,11 +48,11 @@ class HeatLayer(Layer[S_contra]):
             shades = np.round(levels * (SHADES - 1)).astype(int)
             self._drawn = heat, canvas.palette.name, _image(ramp[shades])
         canvas.image(self._drawn[2], heat.grid.origin, heat.grid.cell, smooth=True)
-        for place, text in heat.labels:
-            canvas.label(place, text, gap=24)
 
 
 class _ColourBar(Layer[S_contra]):
+    """With the labels of the map."""
+
     depth = 90
 
     def __init__(self, layer: HeatLayer[S_contra]) -> None:
@@ -61,6 +61,8 @@ class _ColourBar(Layer[S_contra]):
     def paint(self, canvas: Canvas, snapshot: S_contra) -> None:
         if not self._layer.visible or (heat := self._layer.heat(snapshot)) is None:
             return
+        for place, text in heat.labels:
+            canvas.label(place, text, gap=24)
         caption = f"{self._layer.caption(snapshot)} · chance per {heat.grid.cell:.3g} m cell"
         canvas.font(11)
         width = max(BAR_WIDTH + 36, canvas.painter.fontMetrics().horizontalAdvance(caption) + 12)

@@ -13,7 +13,7 @@ from core.hypotheses import Verdict
 from core.obstacles.association import choose, marginals, relabel
 from core.obstacles.field import Field
 from core.obstacles.heat import Heat, combine
-from core.obstacles.motion import Motion
+from core.obstacles.motion import RESOLUTION, Motion
 from core.obstacles.register import FALSE, NEW, Association, Entry, Register, anonymous, record
 from core.settings.obstacles import ObstacleSettings
 
@@ -78,17 +78,14 @@ class Belief:
 
     def at(self, time: float) -> "Belief":
         """The prediction for a later time."""
-        if time <= self.time:
+        if time < self.time + RESOLUTION:
             return self
         seconds, presence = time - self.time, _presence(self.settings)
         renewed = -math.expm1(-seconds / self.settings.stay)
-        uniform = self.field.uniform()[0] * presence
-        masses = self.motion.predict(self.masses, seconds)
-        masses *= 1 - renewed
-        masses += renewed * uniform
+        masses = self.motion.predict(self.masses, seconds, renewed, presence)
         absence = (1 - renewed) * self.absence + renewed * (1 - presence)
         if self.settings.method == "paper":
-            masses[anonymous(self.register)] = uniform
+            masses[anonymous(self.register)] = self.field.uniform() * presence
         return replace(self, time=time, masses=masses, absence=absence)
 
     def after(self, look: Look, verdicts: Verdicts) -> "Belief":
@@ -188,6 +185,6 @@ def _mix(
             near = (..., slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
             found = np.tensordot(weights, prior.masses[near], 1) * likelihood[near]
             found /= found.sum() + 1e-300
-            for taker in np.flatnonzero(takers):
-                masses[taker][near] += takers[taker] * found
+            holders = np.flatnonzero(takers)
+            masses[holders, *near] += np.multiply.outer(takers[holders], found)
     return masses, missed @ prior.absence

@@ -56,21 +56,28 @@ class Motion(NamedTuple):
     switch_rate: float
     step: float  # s, the longest
 
-    def predict(self, densities: Floats, seconds: float) -> Floats:
-        """Masses (n, headings, rows, columns) that many seconds later. No mass is lost."""
+    def predict(
+        self, densities: Floats, seconds: float, renewed: float = 0.0, presence: float = 1.0
+    ) -> Floats:
+        """Masses (n, headings, rows, columns) that many seconds later. Moving loses no mass.
+
+        The share `renewed` of each is then replaced by a uniform density of the mass `presence`.
+        """
         longest = min(
             self.step,
             LONGEST_SHIFT * self.field.grid.cell / self.speed,
             MOST_SWITCHES / max(self.switch_rate, 1e-9),
         )
         if seconds < RESOLUTION / 2:
-            return densities.copy()
+            return densities
         steps = math.ceil(seconds / longest - 0.05) or 1
         legs = _legs(self, max(round(seconds / steps / RESOLUTION), 1) * RESOLUTION)
         densities = np.ascontiguousarray(densities, np.float32)
-        for _ in range(min(steps, MOST_STEPS)):
+        for left in reversed(range(min(steps, MOST_STEPS))):
             before, densities = densities, np.empty_like(densities)
-            _carry(before, densities, *legs)
+            share = np.float32(0 if left else renewed)
+            fresh = self.field.uniform()[0] * np.float32(share * presence)
+            _carry(before, densities, 1 - share, fresh, *legs)
         return densities
 
 
@@ -145,6 +152,8 @@ def _legs(motion: Motion, seconds: float) -> _Legs:
 def _carry(
     before: Floats,
     after: Floats,
+    kept: np.float32,
+    fresh: Floats,
     routes: Ints,
     taps: Floats,
     shares: Floats,
@@ -190,7 +199,7 @@ def _carry(
             result, picture = after[obstacle, target - len(blurs)], pictures[-1]
             for y in range(rows):
                 for x in range(columns):
-                    result[y, x] = picture[margin + y, margin + x]
+                    result[y, x] = kept * picture[margin + y, margin + x] + fresh[y, x]
 
 
 @kernel
@@ -205,11 +214,11 @@ def _send_home(plane: Floats, strays: Ints, homes: Ints) -> None:
 def _sharpen(plane: Floats, width: int, blur: Floats, flux: Floats) -> None:
     """Diffuse backwards. A cell gives a neighbour at most half of its mass, and a wall none."""
     for axis in range(2):
-        beside = plane[width if axis else 1 :]
+        offset = width if axis else 1
+        beside, leaving = plane[offset:], flux[offset:]
         for k in range(len(beside)):
             most = np.float32(0.499) * min(plane[k], beside[k])
-            flux[k] = max(min(blur[axis] * (beside[k] - plane[k]), most), -most)
-        for k in range(len(beside)):
-            plane[k] -= flux[k]
-        for k in range(len(beside)):
-            beside[k] += flux[k]
+            leaving[k] = max(min(blur[axis] * (beside[k] - plane[k]), most), -most)
+        flux[:offset] = 0
+        for k in range(len(beside)):  # the last cells are margin, and take no part
+            plane[k] += flux[k] - leaving[k]
