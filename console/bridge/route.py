@@ -1,17 +1,15 @@
 """The operator's route: drawn on the picture or read from GPX, and the pilot's panel."""
 
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-import shapely
 from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QWidget
 
 from console.bridge.display import Display
 from console.widgets import units
 from console.widgets.canvas import Canvas
 from console.widgets.controls import STRETCH, button, column, label, row, tip
-from console.widgets.files import ask_open, ask_save
+from console.widgets.files import ask_open
 from console.widgets.panel import Desk, Panel
 from console.widgets.plan import Layer, Tool
 from core.errors import InputError
@@ -20,12 +18,10 @@ from core.messages.base import Configure
 from core.planning import duty_text
 from core.stations.bridge import BridgeSnapshot
 from devices.decoders import route_packet
-from devices.gpx import read_route, route_text
-from devices.storage import write_atomically
+from devices.gpx import read_route
 
 GPX_FILES = "Routes and tracks (*.gpx *.gz)"
 SAME_PLACE = 8.0  # pixels within which a click is on the last waypoint
-SAVED_WITHIN = 0.05  # spans by which a saved route may depart from the accepted path
 
 
 def _waypoints(canvas: Canvas, points: Floats, ink: str) -> None:
@@ -98,8 +94,7 @@ class PilotPanel(Panel[BridgeSnapshot]):
         self.limits, self.encounters = label(role="muted", wrap=True), label(wrap=True)
         self.load = button("Load…", lambda: ask_open(self, "Load a route", GPX_FILES, self._load))
         self.clear = button("Clear", lambda: desk.post(route_packet(0.0, np.empty((0, 2)))))
-        self.save = button("Save path…", self._ask_save, hint="The accepted path, as a GPX route")
-        route = row(label("Route", "muted"), STRETCH, self.load, self.clear, self.save)
+        route = row(label("Route", "muted"), STRETCH, self.load, self.clear)
         sheet, scroll = QWidget(), QScrollArea()
         parts = route, self.harbour, self.limits, self.encounters, STRETCH
         sheet.setLayout(column(*parts, margin=10, spacing=10))
@@ -112,7 +107,6 @@ class PilotPanel(Panel[BridgeSnapshot]):
         self._snapshot, pilot = snapshot, snapshot.pilot
         self.harbour.setChecked(snapshot.settings.planning.harbour)
         self.clear.setEnabled(pilot.route is not None and len(pilot.route) > 0)
-        self.save.setEnabled(snapshot.decision.accepted is not None and snapshot.frame is not None)
         limits, duties = "", []
         if pilot.traffic is not None:
             scale = pilot.traffic.scale
@@ -132,27 +126,3 @@ class PilotPanel(Panel[BridgeSnapshot]):
             return
         if self._snapshot is not None and self._snapshot.frame is None:
             self._desk.notify("The route will appear once there are a position and a heading.")
-
-    def _ask_save(self) -> None:
-        now = self._snapshot
-        if now and now.decision.accepted and now.frame and now.pilot.traffic:
-            line = shapely.LineString(now.decision.accepted.path.points)
-            corners = shapely.get_coordinates(
-                line.simplify(SAVED_WITHIN * now.pilot.traffic.scale.span)
-            )
-            text = route_text("Crossfix path", np.column_stack(now.frame.to_degrees(corners)))
-            ask_save(
-                self,
-                "Save the accepted path",
-                GPX_FILES,
-                Path("path.gpx"),
-                partial(self._save, text),
-            )
-
-    def _save(self, text: str, path: Path) -> None:
-        try:
-            write_atomically(path, text)
-        except OSError as error:
-            self._desk.notify(f"{path}: cannot be saved: {error.strerror}")
-        else:
-            self._desk.notify(f"The accepted path is saved as {path.name}.")

@@ -26,6 +26,7 @@ FENCE_BEATS = 0.4  # that the quickest crossing of a fence takes, so that no mov
 FENCE_LENGTH = 8.0  # spans
 RULE_COST = 25.0  # spans of detour that it is worth to keep a rule
 HABIT_COST = 15.0  # and to pass a target on the side that was last suggested
+UNSEEN_COST = 3.0  # and not to cross ahead of where a lost target may be
 
 
 class Domains:
@@ -61,9 +62,11 @@ class Domains:
     def add_rules(self) -> None:
         """A fence ahead of a ship that has right of way, and to starboard of one met head-on."""
         for row, encounter in enumerate(self._traffic.encounters):
-            if encounter.role == "give-way":
+            if encounter.role == "give-way" or (encounter.hidden and encounter.target.speed):
                 ahead = BOW_CROSSING * encounter.limit + self._growth[row, :, None]
-                self._fence(row, self._bows[row] * ahead, RULE_COST)
+                self._fence(
+                    row, self._bows[row] * ahead, UNSEEN_COST if encounter.hidden else RULE_COST
+                )
             elif encounter.role == "head-on":
                 far = FENCE_LENGTH * self._traffic.scale.span
                 self._fence(row, rotate(self._bows[row], -math.pi / 2) * far, RULE_COST)

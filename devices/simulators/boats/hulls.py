@@ -72,11 +72,16 @@ class Hull:
     def _along_path(self, path: Path, time: float) -> tuple[float, float]:
         """Pure pursuit for the helm, and the path's own schedule for the throttle."""
         look = max(0.4 * self._turning_radius, 2 * HELM_TIME * self.speed)
-        while math.dist(aim := path.points[self._passed].tolist(), (self.x, self.y)) < look:
+        here = self.x, self.y
+        while self._passed < len(path.points):
+            aim, *following = path.points[self._passed : self._passed + 2].tolist()
+            gap = math.dist(aim, here)
+            if gap >= look and all(math.dist(point, here) > gap for point in following):
+                break
             self._passed += 1
-            if self._passed == len(path.points):
-                self._path = None
-                return 0.0, self.speed
+        else:
+            self._path = None
+            return 0.0, self.speed
         east, north = aim[0] - self.x, aim[1] - self.y
         error = max(-math.pi / 2, min(wrap(math.atan2(north, east) - self.heading), math.pi / 2))
         moment = min(time, float(path.times[-1]) - 1.0)
