@@ -49,9 +49,10 @@ def start_log() -> None:
     try:
         log_file().parent.mkdir(parents=True, exist_ok=True)
         handler: logging.Handler = RotatingFileHandler(
-            log_file(), maxBytes=LOG_BYTES, backupCount=OLD_LOGS, encoding="utf-8"
+            log_file(), maxBytes=LOG_BYTES, backupCount=OLD_LOGS, encoding="utf-8", delay=True
         )
     except OSError:
         handler = logging.StreamHandler(sys.stderr)
+        handler.setLevel(logging.WARNING)
     form = "%(asctime)s %(levelname)s %(threadName)s %(name)s: %(message)s"
-    logging.basicConfig(level=logging.INFO, format=form, handlers=[handler], force=True)
+    logging.basicConfig(level=logging.INFO, format=form, handlers=[handler])

@@ -1,7 +1,6 @@
 """The commands that open the window, on a screen or into a picture."""
 
 import argparse
-import logging
 import os
 import signal
 import sys
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from console.cli.display import display_problem, qt_problem
-from console.home import config_folder, start_log
+from console.home import config_folder
 from console.preferences import Preferences
 from core.errors import InputError
 
@@ -20,11 +19,8 @@ if TYPE_CHECKING:
 HEADLESS_SECONDS = 60.0
 SCREENSHOT_SECONDS = 30.0  # without --at
 
-log = logging.getLogger(__name__)
-
 
 def launch(arguments: argparse.Namespace) -> int:
-    start_log()
     if arguments.command == "live":
         from console.cli.live import check_live
 
@@ -80,11 +76,7 @@ def _show(arguments: argparse.Namespace) -> int:
             refusals.append(error)
             raise
 
-    def failed(kind: type[BaseException], error: BaseException, trace: object) -> None:
-        log.error("The window failed", exc_info=error)
-        window.notify(f"The display failed ({error!r}); do not trust the picture. See the log.")
-
-    sys.excepthook = failed
+    sys.excepthook = lambda kind, error, trace: window.report_failure(error)
     window.jobs.failed.connect(lambda: window.close() if refusals else None)
     close_on_signals(window, (signal.SIGINT, signal.SIGTERM))
     window.show()

@@ -1,10 +1,12 @@
 """From arguments to a command. Heavy modules are imported only by the command that needs them."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 
 from console.cli.arguments import build_parser
+from console.home import start_log
 from core.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -23,6 +25,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(arguments: argparse.Namespace) -> int:
+    start_log()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a ship's name must not stop an ASCII terminal
+        sys.stdout.reconfigure(errors="replace")
     if arguments.command in ("run", "info", "settings") or getattr(arguments, "list", False):
         from console.cli import terminal
 

@@ -22,7 +22,7 @@ from resources import FOLDER
 # Demos, and the seconds of each, that between them call every kernel of a workspace.
 REHEARSALS: dict[Workspace, dict[str, float]] = {
     "bridge": {"bridge": 25.0},
-    "lab": {"localisation": 20.0, "table": 2.0, "roboflag": 2.0},
+    "lab": {"localisation": 20.0, "table": 2.0, "roboflag": 2.0, "odour": 15.0},
 }
 
 

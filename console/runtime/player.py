@@ -45,7 +45,7 @@ class Playback:
     ended: bool
     speed: float
     provisional: bool  # a likeness, shown until the scout has reached this moment
-    altered: bool  # a replay with other settings or maps than were recorded
+    altered: bool  # a replay with other settings than were recorded
     recording: Path | None
     marks: tuple[Mark, ...]
     published: float  # on the monotonic clock
@@ -118,7 +118,7 @@ class Player:
         self._ask(lambda: self._record(path))
 
     def restore(self) -> None:
-        """Show this moment of a replay as it was recorded, without the user's settings and maps."""
+        """Show this moment of a replay with the settings that were recorded."""
         self._ask(self._restore)
 
     def barrier(self) -> threading.Event:
@@ -207,7 +207,7 @@ class Player:
             self._reel = self._new_reel()
 
     def _restore(self) -> None:
-        self.run.setup = Setup()
+        self.run.setup = Setup(extras=self.run.setup.extras)
         self._reel = self._new_reel()
         self._seek(self.run.pipeline.time)
 
@@ -291,7 +291,7 @@ class Player:
             ended=self._ended,
             speed=self._speed,
             provisional=self._provisional,
-            altered=reel is not None and run.setup != Setup(),
+            altered=reel is not None and bool(run.setup.overrides),
             recording=run.recorder.path if run.recorder else None,
             marks=tuple(reel.marks[-MOST_MARKS:] if reel else self._marks),
             published=time.monotonic(),

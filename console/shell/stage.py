@@ -29,6 +29,7 @@ from console.widgets.workspace import Workspace
 from core.decisions import Stop
 from core.messages import Mark
 from core.stations.base import Bookmark
+from devices.decoders import fault_packet
 
 WORKSPACES: dict[str, Callable[[Desk], Workspace[Any]]] = {
     "bridge": BridgeWorkspace,
@@ -38,6 +39,7 @@ SECTIONS = {
     "bridge": ("vessel", "radar", "navigation", "tracking", "planning"),
     "lab": ("robot", "localisation", "mapping", "world", "odour", "obstacles"),
 }
+MOST_NEWS = 3  # warnings shown at once; all are in the Events tab
 FROZEN_AFTER = 1.5  # s without news from a running player, after which the picture is veiled
 
 
@@ -62,12 +64,14 @@ class Stage(QWidget):
             self, "Start or stop recording", self._toggle_recording, "Ctrl+R", "record"
         )
         self.settings = action(self, "Settings…", self._show_settings, "Ctrl+,", "settings")
+        self.restore = action(self, "Replay as recorded", self.player.restore)
+        self.restore.setVisible(run.source.mode == "replay")
         self.strip = StatusStrip(run.source, menu, self.record, [self.settings, *others])
         self.timeline = Timeline(self.player, self._ask_bookmark)
         self.buzzer = Buzzer(self)
         self._dialog: SettingsDialog | None = None
         self._bookmarks_key = f"bookmarks.{run.source.title} {run.source.span}"
-        self._notes = 0
+        self._told: set[str] = set()
         self._born = time.monotonic()
         self._watchdog = QTimer(self, interval=500)
         self.setLayout(layout := column(self.strip, self.workspace, self.timeline, spacing=1))
@@ -87,6 +91,9 @@ class Stage(QWidget):
         """Raises InputError if a file that a setting names cannot be used."""
         for packet in change_packets(values):
             self.desk.post(packet)
+
+    def raise_fault(self, subject: str, text: str) -> None:
+        self.desk.post(fault_packet(0.0, subject, text))
 
     def add_bookmark(self, name: str, moment: float) -> None:
         """It goes into the run, and so into a recording; a finished session is never written to."""
@@ -133,10 +140,11 @@ class Stage(QWidget):
         if playback.paused == self._watchdog.isActive():
             (self._watchdog.stop if playback.paused else self._watchdog.start)()
         self._veil()
-        notes = [mark.text for mark in marks if mark.kind == "note"]
-        if len(notes) > self._notes and playback.end is not None:
-            self.notified.emit(notes[self._notes])
-        self._notes = max(self._notes, len(notes))
+        self.restore.setEnabled(playback.altered)
+        self.strip.show_altered(playback.altered)
+        if news := [text for text in snapshot.warnings if text not in self._told]:
+            self._told.update(news)
+            self.notified.emit("\n".join(news[:MOST_NEWS]))
 
     def _marks(self, playback: Playback) -> tuple[Mark, ...]:
         kept: list[list[Any]] = self.desk.preferences.get(self._bookmarks_key, [])

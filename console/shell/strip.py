@@ -69,7 +69,8 @@ class StatusStrip(QWidget):
         self, source: Source, menu: QToolButton, record: QAction, others: list[QAction]
     ) -> None:
         super().__init__()
-        self.mode = label(source.mode.upper(), "live" if source.mode == "live" else "badge")
+        self._mode = source.mode.upper()
+        self.mode = label(self._mode, "live" if source.mode == "live" else "badge")
         self.mode.setFixedHeight(26)
         self.sensors = SensorRow(source.title)
         self.record = tool_button(record, with_text=True)
@@ -80,3 +81,7 @@ class StatusStrip(QWidget):
         layout.setStretch(2, 1)
         self.setLayout(layout)
         set_role(self, "bar")
+
+    def show_altered(self, altered: bool) -> None:
+        """Whether a replay has other settings than were recorded."""
+        self.mode.setText(self._mode + " · OTHER SETTINGS" * altered)

@@ -1,5 +1,6 @@
 """The main window. It is up before the estimators are imported, which happens in a job."""
 
+import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +17,7 @@ from console.shell.start import StartScreen
 from console.widgets.controls import ICON, action, column, label
 from console.widgets.files import ask_open
 from console.widgets.theme import PALETTES, icon, set_icon, theme
+from core.errors import InputError
 
 if TYPE_CHECKING:
     from console.live.dialog import ConnectDialog
@@ -26,6 +28,9 @@ SIZE = (1366, 768)
 MOST_RECENT = 10
 TOAST_TIME = 9000  # ms
 Loader = Callable[[Report], "Run | None"]
+MOST_FAILURES = 50
+
+log = logging.getLogger(__name__)
 
 
 class MainWindow(QWidget):
@@ -33,6 +38,7 @@ class MainWindow(QWidget):
         super().__init__(windowTitle="Crossfix", acceptDrops=True)
         self.preferences = preferences
         self.stage: Stage | None = None
+        self._failures: set[str] = set()
         self.connection: ConnectDialog | None = None
         palette = preferences.get("palette", "dusk")
         theme.use(palette if palette in PALETTES else "dusk")
@@ -82,6 +88,18 @@ class MainWindow(QWidget):
         self._place_toast()
         self._toast_timer.start()
 
+    def report_failure(self, error: BaseException) -> None:
+        """An exception in the window's own thread: a log entry and an alarm, once for each."""
+        text = (
+            f"The display failed ({type(error).__name__}); do not trust the picture. See the log."
+        )
+        self.notify(text)
+        if repr(error) not in self._failures and len(self._failures) < MOST_FAILURES:
+            self._failures.add(repr(error))
+            log.error("The window failed", exc_info=error)
+            if self.stage is not None:
+                self.stage.raise_fault("display", text)
+
     def open_names(self, names: Sequence[str]) -> None:
         """Files or `demo:NAME`. Maps and routes alone are added to the run on screen."""
         if len(names) == 1 and names[0].lower().endswith(".toml"):
@@ -94,7 +112,10 @@ class MainWindow(QWidget):
         def load(report: Report) -> "Run | None":
             from console.runtime.loading import open_dropped
 
-            return open_dropped(names, desk.post if desk else None, report)
+            run = open_dropped(names, desk.post if desk else None, report)
+            if run is not None and desk is not None and desk.source.mode == "live":
+                raise InputError("A live run is on. Close it (Ctrl+W) before you open a recording.")
+            return run
 
         self.load(names, load)
 
@@ -173,10 +194,15 @@ class MainWindow(QWidget):
         self.jobs.shut_down()
 
     def _menu(self, stage: "Stage") -> QMenu:
+        from console.shell.exports import ExportMenu
+
         menu = QMenu(stage)
         menu.addActions([self.open_action, self.connect_action, self.home_action])
         menu.addSeparator()
-        menu.addActions([stage.record, stage.settings, *stage.workspace.menu_actions])
+        menu.addActions([stage.record, stage.settings, stage.restore])
+        menu.addMenu(ExportMenu(stage, self.jobs))
+        menu.addSeparator()
+        menu.addActions(stage.workspace.menu_actions)
         menu.addSeparator()
         menu.addActions([self.palette_action, self.help_action, *self._others])
         return menu

@@ -39,6 +39,7 @@ class Snapshot(msgspec.Struct, frozen=True):
     decision: DecisionView
     trees: tuple[HypothesisTree, ...]
     links: tuple[LinkReport, ...]
+    warnings: tuple[str, ...]
 
 
 class Station(ABC):
@@ -117,6 +118,7 @@ class Station(ABC):
             "settings": self.settings,
             "alerts": self.alerts.standing(),
             "sounding": self.alerts.sounding(self.time),
+            "warnings": tuple(self.warnings),
             "links": self.links.reports(),
             "decision": self.decisions.view(),
         }

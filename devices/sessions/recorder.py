@@ -44,7 +44,7 @@ class Recorder:
                 self._writer.flush()
             self._writer.close()
         except Exception as error:
-            log.info("Recording to %s failed", self.path, exc_info=True)
+            log.exception("Recording to %s failed", self.path)
             cause = error.strerror if isinstance(error, OSError) else repr(error)
             self.failure = f"Recording stopped: {cause} ({self.path})"
             with contextlib.suppress(Exception):

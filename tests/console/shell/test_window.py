@@ -240,6 +240,27 @@ def test_a_silent_estimation_thread_veils_the_picture(console, monkeypatch):
     console.qtbot.waitUntil(lambda: not view.veil, timeout=PATIENCE)
 
 
+def test_a_failure_in_the_window_is_one_alarm_and_one_log_entry(console, session, caplog):
+    console.open(session, at=1)
+    for _ in range(3):
+        console.window.report_failure(KeyError("x"))
+    assert [alert.key for alert in console.settle().snapshot.alerts] == ["fault/display"]
+    assert caplog.text.count("The window failed") == 1
+
+
+def test_other_settings_in_a_replay_are_shown_until_it_is_restored(console, session):
+    console.open(session, at=5, settings={"vessel.length": 20})
+    assert console.stage.strip.mode.text() == "REPLAY · OTHER SETTINGS"
+    console.stage.restore.trigger()
+    assert console.settle().snapshot.settings.vessel.length == 8
+    assert console.stage.strip.mode.text() == "REPLAY"
+
+
+def test_an_unfinished_session_says_so(console, session, tmp_path):
+    (tmp_path / "cut.mcap").write_bytes(session.read_bytes()[:30_000])
+    assert "not closed" in console.open(tmp_path / "cut.mcap", at=60).window.toast.text()
+
+
 def test_the_layout_and_options_are_remembered(console, session, tmp_path):
     console.window.preferences = Preferences(tmp_path / "preferences.toml")
     tabs, layers = console.open(session, at=5).workspace.tabs["side"], console.workspace.layer_list

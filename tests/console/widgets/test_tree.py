@@ -29,7 +29,7 @@ NODES = (
 
 def snapshot(nodes):
     trees = (HypothesisTree("T", nodes, "a2"),)
-    return Snapshot(0.0, Settings(), (), False, (), DecisionView(), trees, ())
+    return Snapshot(0.0, Settings(), (), False, (), DecisionView(), trees, (), ())
 
 
 @pytest.fixture
