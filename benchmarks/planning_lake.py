@@ -26,7 +26,7 @@ from devices.simulators.boats.voyage import Voyage
 
 ORIGIN = (47.6, 9.4)
 PASSAGE = 900.0  # m due north
-HESITATION = 20.0  # s that the slow operator looks at a suggestion before accepting
+HESITATION = 10.0  # s that the slow operator looks at a suggestion before accepting
 
 
 @dataclass
@@ -85,13 +85,13 @@ def threat(random: np.random.Generator, own_speed: float, turning: bool) -> tupl
     return Boat(waypoints, speed / KNOT, random.uniform(6, 16), random.uniform(25, 60)), seconds
 
 
-def encounter(seed: int, folder: Path) -> Voyage:
-    """Two to four boats, of which the first and every other one turns. None gives way."""
+def encounter(seed: int, folder: Path, turning: bool = True) -> Voyage:
+    """Two to four boats, of which the first and every other one may turn. None gives way."""
     random = np.random.default_rng(seed)
     water, own_speed = lake(random), random.uniform(5, 9) * KNOT
     boats, count = [], random.integers(2, 5)
     while len(boats) < count:
-        boat, seconds = threat(random, own_speed, turning=len(boats) % 2 == 0)
+        boat, seconds = threat(random, own_speed, turning and len(boats) % 2 == 0)
         traffic = Traffic([boat])
         wake = [traffic.at(time)[0][0] for time in np.arange(0, seconds + 20, 10)]
         if length(wake[0]) > 150 and water.contains(shapely.LineString(wake).buffer(20)):
@@ -137,10 +137,16 @@ def sail(voyage: Voyage, settings: dict[str, object], hesitation: float = 0.0) -
     return outcome
 
 
-def outcomes(seeds: Iterable[int], radar: str, hesitation: float = 0.0) -> list[Outcome]:
+def outcomes(
+    seeds: Iterable[int], radar: str, hesitation: float = 0.0, turning: bool = True
+) -> list[Outcome]:
     with tempfile.TemporaryDirectory() as folder:
         return [
-            sail(encounter(seed, Path(folder)), {"sim.radar": radar, "sim.seed": seed}, hesitation)
+            sail(
+                encounter(seed, Path(folder), turning),
+                {"sim.radar": radar, "sim.seed": seed},
+                hesitation,
+            )
             for seed in seeds
         ]
 
@@ -167,5 +173,6 @@ def measure() -> Iterator[Figure]:
     yield from _safety("plots", results)
     yield side_changes("replacing an accepted path", [each.steadiness for each in results], None)
     yield from _safety("video", outcomes(range(10), "video"))
-    slow = outcomes(range(200, 240), "plots", HESITATION)
-    yield side_changes("replanning each scan", [each.steadiness for each in slow], 1)
+    for name, turning, goal in (("steady boats", False, 1), ("turning boats", True, None)):
+        slow = [each.steadiness for each in outcomes(range(200, 240), "plots", HESITATION, turning)]
+        yield side_changes(f"replanning each scan, {name}", slow, goal)

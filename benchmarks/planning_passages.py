@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.harness import Figure, reference, score
+from benchmarks.planning_lake import Steadiness, side_changes
 from console.runtime.batch import run_to_folder
 from console.runtime.run import Run
 from console.runtime.setup import Setup
@@ -29,6 +30,7 @@ class Passage(NamedTuple):
     seconds: float  # of processor time
     scene: Scene
     wake: Floats  # (n, 3) time, east, north
+    steadiness: Steadiness
 
 
 def passage(situation: Path, **settings: object) -> Passage:
@@ -36,15 +38,20 @@ def passage(situation: Path, **settings: object) -> Passage:
     with tempfile.TemporaryDirectory() as name:
         start, folder, voyage = time.process_time(), Path(name), open_situation(situation)
         run = Run(voyage, Setup({"sim.radar": "plots", **settings}))
-        run_to_folder(run, folder, accept_paths=True)
+        station, steadiness, accepted = run.pipeline.station, Steadiness(), set()
+
+        def watch(_: float) -> None:
+            if (path := station.decisions.accepted) and path.id not in accepted:
+                accepted.add(path.id)
+                steadiness.note(station)
+
+        run_to_folder(run, folder, accept_paths=True, progress=watch)
         seconds = time.process_time() - start
         columns = ("time_s", "east_m", "north_m")
         rows = read_table(folder / "ownship.csv", columns)
         wake = np.array([[row.number(column) for column in columns] for row in rows])
-        events = read_table(folder / "events.csv", ["text"])
-        accepted = sum(row.cells["text"].startswith("Accepted:") for row in events)
         verdict = score("passage", folder, situation)
-    return Passage(situation.stem, verdict, accepted, seconds, voyage.scene, wake)
+    return Passage(situation.stem, verdict, len(accepted), seconds, voyage.scene, wake, steadiness)
 
 
 def figures(passages: list[Passage]) -> Iterator[Figure]:
@@ -56,6 +63,7 @@ def figures(passages: list[Passage]) -> Iterator[Figure]:
     extra = 100 * float(np.mean([v["extra_distance"] for v in verdicts]))
     yield Figure("mean extra distance", extra, "%", at_most=15)
     yield Figure("mean paths accepted", float(np.mean([each.accepted for each in passages])))
+    yield side_changes("replacing an accepted path", [each.steadiness for each in passages], None)
     slowest = max(each.seconds for each in passages if each.name.startswith("imazu"))
     yield Figure("the slowest Imazu case", slowest, "s", at_most=20)
 
@@ -72,7 +80,7 @@ def table(passages: list[Passage]) -> str:
     lines = [
         "situation,ships,closest_nm,safe,arrived,extra_distance_percent,paths_accepted,rule_faults"
     ]
-    for name, verdict, accepted, _, scene, _ in passages:
+    for name, verdict, accepted, _, scene, *_ in passages:
         lines.append(
             f"{name},{len(scene.boats)},{verdict['closest_m'] / NAUTICAL_MILE:.2f},"
             f"{verdict['safe']},{verdict['arrived']},{abs(100 * verdict['extra_distance']):.1f},"
@@ -86,7 +94,7 @@ def draw(passages: list[Passage], path: Path) -> None:
     from matplotlib.figure import Figure as Sheet
 
     sheet = Sheet(figsize=(15, 2.9 * -(-len(passages) // 6)), layout="constrained")
-    for number, (name, verdict, _, _, scene, wake) in enumerate(passages, 1):
+    for number, (name, verdict, _, _, scene, wake, _) in enumerate(passages, 1):
         axes = sheet.add_subplot(
             -(-len(passages) // 6), 6, number, aspect="equal", xticks=[], yticks=[]
         )

@@ -42,7 +42,7 @@ def duty_text(encounter: Encounter) -> str:
 
 def standing_on_text(holding: Sequence[Passing], scale: Scale) -> str:
     first = min(holding, key=lambda each: each.breach)
-    wait = duration_text(first.breach - PATIENCE * scale.warning)
+    wait = duration_text(first.breach - PATIENCE * scale.acting.warning)
     return (
         f"Hold course and speed: {name_of(first.encounter)} must keep out of our way (rule 17). "
         f"If she does not, a path is suggested in about {wait}."

@@ -273,7 +273,7 @@ class Pilot:
         patient = {
             each.encounter.target.id for each in passings if each.encounter.stands_on and rules
         }
-        seconds = due(passings, time, scale, patient | self._allowed_for())
+        seconds = due(passings, time, scale.acting, patient | self._allowed_for())
         if rules and self._accepted is not None and self._accepted[0].lawful:
             end = min(time + scale.warning, self._accepted[0].path.times[-1])
             for each in passings:
@@ -312,9 +312,7 @@ class Pilot:
             self._withdraw(own.time)
             self._next_search = own.time + RETRY * scale.beat
             if self._accepted is None:
-                self._alerts.raise_(
-                    own.time, "path/none", "alarm", "No path: land bars the way; stop"
-                )
+                self._alerts.raise_(own.time, "path/none", "alarm", "No way out can be found: stop")
             return
         suggestions = [
             Suggestion(

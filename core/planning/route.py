@@ -93,7 +93,7 @@ def track_to_rejoin(
 ) -> Track:
     """`clear_at` is the distance along the line at which the last danger would be past."""
     span, total = scale.span, float(mileage(line)[-1])
-    farthest = min(FARTHEST_REJOIN * span, max(reach, NEAREST_REJOIN * span))
+    farthest = min(FARTHEST_REJOIN * span, max(reach, 2 * NEAREST_REJOIN * span))
     wanted = min(max(clear_at + RETURN_RUN * span, NEAREST_REJOIN * span), farthest)
     distance, blocked = total if wanted > total - RETURN_RUN * span / 2 else wanted, False
     if shore is not None:

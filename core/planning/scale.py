@@ -13,6 +13,7 @@ STEERAGE_WAY = 0.5  # m/s; a slower vessel has no course worth the name
 LEAST_BEAT = 10.0  # s
 WARNING_BEATS = 6.0
 WARNING_BOUNDS = (75.0, 1200.0)  # s
+MOST_ACTING_BEATS = 9.0
 SHORE_LENGTHS = 1.5  # own lengths kept from the shore
 HELM_RESERVE = 1.1  # paths use a circle this much wider than she can turn
 ENGINE_RESERVE = 0.8  # and this share of her acceleration
@@ -32,6 +33,11 @@ class Scale(NamedTuple):
     @property
     def beat(self) -> float:
         return self.span / self.speed
+
+    @property
+    def acting(self) -> "Scale":
+        """The scale for suggestions, which however early the warning wait until a path can reach."""
+        return self._replace(warning=min(self.warning, MOST_ACTING_BEATS * self.beat))
 
     @classmethod
     def of(cls, settings: Settings, speed: float) -> "Scale":

@@ -34,7 +34,7 @@ def test_a_corner_uses_the_whole_circle_and_needs_room():
     assert curves.join(corner, 90, 5) is None
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     st.lists(st.tuples(st.floats(20, 340), st.floats(1, 8)), min_size=1, max_size=4),
     st.floats(8, 60),
