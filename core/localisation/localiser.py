@@ -13,7 +13,6 @@ from core.localisation.bank import pose_gaps
 from core.localisation.belief import Belief
 from core.localisation.estimate import PoseEstimate, Trust
 from core.localisation.features import Feature, LandmarkFeature, LandmarkMap, seen_at
-from core.localisation.methods import Extended
 from core.localisation.misfit import Misfit
 from core.localisation.motion import Moment
 from core.localisation.novelty import Novelty
@@ -30,6 +29,7 @@ MOST_SIGHTINGS = 16  # used from one look, the nearest first
 SCAN_INTERVAL = 0.25  # s between the scans that are used
 PATIENCE = 0.5  # s that the filter stays behind the present, for readings still on their way
 SURE = 0.95  # probability near the best hypothesis, from which the pose is trusted
+NO_RIVAL = 1e-6  # probability of the second hypothesis, below which the first speaks alone
 NEAR_POSITION, NEAR_HEADING = 0.3, 0.3  # m and rad: near, in that sense
 ROUGHENING = 0.01  # rate at which the sensor's noise is learnt, per sighting
 MOST_ROUGHNESS = 100.0  # factor on a variance
@@ -132,10 +132,10 @@ class Localiser:
         if not bank.size:
             return None
         travel = motion.arcs(self._odometer, self.time, time, self.settings)
-        best = motion.predict(at.take(bank.state, slice(1)), travel, Extended(), learn=False)
-        x, y, heading = map(float, self._moment(time).poses(best.mean[0]))
-        covariance, support = best.covariance[0, :3, :3].copy(), float(bank.weights[0])
-        if bank.size > 1:
+        mean, covariance = motion.glance(bank.state.mean[0], bank.state.covariance[0], travel)
+        x, y, heading = map(float, self._moment(time).poses(mean))
+        support = float(bank.weights[0])
+        if bank.size > 1 and bank.weights[1] > NO_RIVAL:
             gaps = pose_gaps(bank.state.mean[0], bank.state.mean)
             covariance += (gaps.T * bank.weights) @ gaps / bank.weights.sum()
             near = (length(gaps) < NEAR_POSITION) & (np.abs(gaps[:, at.HEADING]) < NEAR_HEADING)

@@ -18,6 +18,7 @@ MOST_PIECES = 16  # of one stretch, however long, so that a gap takes no time
 SIDESLIP = 0.3  # of the error along the way
 WANDER = 1e-3  # share of its prior variance that a calibration regains with each metre
 LEAST_WINDOW = 0.1  # s over which the present rates are averaged
+_NO_NOISE = np.zeros(3)
 _LEARNT = np.arange(3, at.SIZE)
 
 
@@ -98,6 +99,19 @@ def predict(state: Gaussian, travel: list[Arc], method: Method, learn: bool) -> 
             wander = WANDER * min(abs(arc.distance), 1.0) * at.PRIOR_VARIANCE
             state.covariance[:, _LEARNT, _LEARNT] += wander
     return state
+
+
+def glance(mean: Floats, covariance: Floats, travel: list[Arc]) -> tuple[Floats, Floats]:
+    """One state, and its pose's covariance, a short way on. The calibration is taken as known,
+    which makes this several times cheaper than `predict`."""
+    moved, along, around = mean, 0.0, 0.0
+    for arc in travel:
+        moved = arc.move(np.concatenate([moved, _NO_NOISE]))
+        along, around = along + arc.distance_variance, around + arc.turn_variance
+    dx, dy = (moved[:2] - mean[:2]).tolist()
+    lever = np.array([[1, 0, -dy], [0, 1, dx], [0, 0, 1]])
+    noise = np.array([[along, 0, 0], [0, along, 0], [0, 0, around]])
+    return moved, lever @ covariance[:3, :3] @ lever.T + noise
 
 
 class Moment(NamedTuple):
