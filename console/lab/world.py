@@ -4,8 +4,7 @@ import numpy as np
 import shapely
 
 from console.lab.layer import LabLayer
-from console.lab.world_panel import ObjectPanel, fresh
-from console.widgets import units
+from console.lab.world_panel import ObjectPanel, chance, fresh
 from console.widgets.canvas import Canvas
 from console.widgets.workspace import Workspace
 from core.geometry import Floats, length
@@ -128,7 +127,7 @@ class ObjectLayer(_WorldLayer):
             else:
                 canvas.pen(one.number, 1.5)
             canvas.circle(one.position, 5.0)
-            canvas.label(one.position, one.name + "?" * (one.state == "moved"), one.number, 11)
+            canvas.label(one.position, one.name + "?" * (one.state == "moved"), one.number, 17)
             if one.number == self._panel.table.selected:
                 for corner in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
                     canvas.line(_BRACKET * corner * 14 / canvas.camera.scale + one.position, "text")
@@ -148,6 +147,6 @@ class AnswerLayer(_WorldLayer):
                 canvas.area(world.regions[place.region], "accent", 0.2 * place.probability)
             elif place.position is not None:
                 canvas.pen("accent", 1 + 2 * place.probability)
-                canvas.circle(place.position, 18.0)
-                above = canvas.camera.to_screen(place.position) - (0, 29)
-                canvas.text(above, units.percent(place.probability), "accent", 13)
+                canvas.circle(place.position, 13.0)
+                above = canvas.camera.to_screen(place.position) - (0, 27)
+                canvas.text(above, chance(place.probability), "accent", 13)

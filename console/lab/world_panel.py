@@ -26,14 +26,19 @@ COLUMNS = (
     Column("Object"),
     Column("x m", "−0.000"),
     Column("y m", "−0.000"),
-    Column("± m", "0.000", "Standard deviation of the position"),
+    Column("± m", "0.0000", "Standard deviation of the position"),
     Column("Exists", ">99%", "Probability, summed over all hypotheses"),
-    Column("State", "unseen 0:00", "Merged: one detection covers it and another object"),
+    Column("State", "merged", "Merged: one detection covers it and another object"),
 )
 
 
 def fresh(world: WorldView, snapshot: LabSnapshot) -> bool:
     return snapshot.time - world.time <= SENSOR_TIMEOUT
+
+
+def chance(probability: float) -> str:
+    """Nothing that a detector says is certain."""
+    return units.percent(min(probability, 0.999))
 
 
 class ObjectPanel(Panel[LabSnapshot]):
@@ -44,6 +49,7 @@ class ObjectPanel(Panel[LabSnapshot]):
         super().__init__()
         self._desk = desk
         self._world: WorldView | None = None
+        self._now = 0.0
         self.question = QLineEdit(placeholderText="Where is the red cup?", clearButtonEnabled=True)
         self.question.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.question.setAccessibleName("Question")
@@ -84,8 +90,8 @@ class ObjectPanel(Panel[LabSnapshot]):
         world = self._world = snapshot.view(WorldView)
         if world is None:
             return
-        live = fresh(world, snapshot)
-        self.table.show_rows([_row(one, snapshot.time, live) for one in world.objects])
+        live, self._now = fresh(world, snapshot), snapshot.time
+        self.table.show_rows([_row(one, live) for one in world.objects])
         self.note.setVisible(bool(world.notes))
         if world.notes:
             last = world.notes[-1]
@@ -107,7 +113,7 @@ class ObjectPanel(Panel[LabSnapshot]):
             lines.append(f"and {more} more on the map")
         self.answer.setText("\n".join(lines) or answer.remark)
         chosen = (one for one in world.objects if one.number == self.table.selected)
-        self.details.setText(next(map(_details, chosen), ""))
+        self.details.setText(next((_details(one, self._now) for one in chosen), ""))
         for text in (self.answer, self.details):
             text.setVisible(bool(text.text()))
         self.changed.emit()
@@ -130,27 +136,29 @@ def _metres(value: float) -> str:
     return f"{value:z.{3 if abs(value) < 10 else 2 if abs(value) < 100 else 0}f}".replace("-", "−")
 
 
-def _row(one: WorldObject, now: float, live: bool) -> TableRow:
+def _row(one: WorldObject, live: bool) -> TableRow:
     in_sight = live and one.detection is not None
     state = one.state if in_sight or one.detection is None else "unseen"
     cells = (
-        one.name,
-        *map(_metres, (*one.position, math.sqrt(one.covariance.max()))),
-        units.percent(min(one.probability, 0.999)),
-        state if in_sight else f"{state} {units.duration(now - one.seen)}",
+        f"{one.number} {one.label}",
+        *map(_metres, one.position),
+        f"{error:.4f}" if (error := math.sqrt(one.covariance.max())) < 0.01 else _metres(error),
+        chance(one.probability),
+        state,
     )
     return TableRow(one.number, cells, "text" if in_sight else "muted")
 
 
-def _details(one: WorldObject) -> str:
-    parts = [f"{value} {units.percent(chance)}" for value, chance in one.predicates.values()]
+def _details(one: WorldObject, now: float) -> str:
+    parts = [f"{value} {chance(sure)}" for value, sure in one.predicates.values()]
     parts += [f"size {_metres(one.size)} m"] if one.size else []
     parts += [f"height {_metres(one.height)} m"] if one.height is not None else []
-    return " · ".join([*parts, f"{math.hypot(*one.velocity):.2f} m/s"])
+    parts += [f"{math.hypot(*one.velocity):.2f} m/s", f"seen {units.duration(now - one.seen)} ago"]
+    return " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)
 
 
 def _place(place: Place) -> str:
     where = f"anywhere in the {place.region}"
     if place.position is not None:
         where = f"at ({', '.join(map(_metres, place.position))})"
-    return f"{units.percent(min(place.probability, 0.999))}  {place.name} {where}"
+    return f"{chance(place.probability)}  {place.name} {where}"

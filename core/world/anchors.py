@@ -78,7 +78,7 @@ class Anchors(NamedTuple):
         return np.asarray(np.sqrt(np.maximum(*self.moments[2, :2])))
 
     def propagated(
-        self, start: float, step: float, kinds: Kinds, scene: Scene, shade: Floats
+        self, start: float, step: float, kinds: Kinds, scene: Scene, shade: Floats | float
     ) -> "Anchors":
         """`step` seconds on. `shade` (n,) is how far each is behind another object, 0 to 1."""
         life, kind = self.life, self.life.kind
@@ -97,19 +97,22 @@ class Anchors(NamedTuple):
         life = life._replace(existence=life.existence * np.exp(-step * leaving), hidden=hidden)
         return Anchors(motion, self.appearance.drifted(drift), life, motion.moments())
 
-    def shade(self, believed: Ints, kinds: Kinds) -> Floats:
+    def shade(self, believed: Ints, kinds: Kinds) -> Floats | float:
         """How far each anchor is behind one of the `believed`; what looks larger is nearer."""
-        life, size = self.life, self.appearance.size()
-        reach = (kinds["shadow"][life.kind] * size)[believed]
+        life = self.life
+        if not (shadow := kinds["shadow"][life.kind]).any():
+            return 0.0
+        size = self.appearance.size()
+        reach = (shadow * size)[believed]
         front, reach = believed[reach > 0], reach[reach > 0, None]
-        if not len(front):
-            return np.zeros(self.leaves)
         position = self.moments[0, :2]
         apart = ((position[:, None] - position[:, front, None]) ** 2).sum(0)
         nearer = size[front, None] ** 8 / (size[front, None] ** 8 + size**8)
         others = (life.symbol[front, None] != life.symbol) & (life.last[front, None] != life.last)
         solid = life.existence[front, None] * (1 - life.hidden[front, None])
-        return np.asarray((others * solid * nearer * np.exp(-0.5 * apart / reach**2)).max(0))
+        return np.asarray(
+            (others * solid * nearer * np.exp(-0.5 * apart / reach**2)).max(0, initial=0)
+        )
 
     def in_view(self, view: shapely.Geometry | None, scene: Scene) -> Floats:
         """p(V | M) of equation 11, in the order of `Motion.mixture`."""

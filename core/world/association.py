@@ -86,7 +86,7 @@ def associate(
 
     nothing = np.full(anchors.leaves, -1)
     covers = merges.covering(anchors, look.percepts, look.kinds) if extended else nothing
-    covered = np.flatnonzero(covers >= 0)
+    covered = (covers >= 0).nonzero()[0]
     links = np.concatenate([leaves, covered]), np.concatenate([detections, covers[covered]])
     problems, odds = _problems(parents, *links, look, settings.hypotheses, margin)
 
@@ -111,7 +111,7 @@ def associate(
 
     chosen, totals, choices = rank(gains, problems, settings.hypotheses, margin)
     groups = problems.groups[chosen]
-    totals = totals - totals[np.searchsorted(groups, groups)]
+    totals = totals - totals[groups.searchsorted(groups)]
     percept = fixed[chosen]
     child, row = (choices >= 0).nonzero()
     percept[child, choices[child, row]] = problems.rows[chosen[child], row]
@@ -139,7 +139,7 @@ def _gated(anchors: Anchors, look: Look, settings: WorldSettings) -> tuple[Ints,
     roaming = anchors.motion.roaming[:, :-1]
     if (likely := roaming > 10 * settings.prune).any():
         near |= likely.T @ look.regions[:, :-1] > 0
-    leaves, detections = np.nonzero(near)
+    leaves, detections = near.nonzero()
     return leaves, detections
 
 
@@ -172,7 +172,7 @@ def _contenders(
     np.maximum.at(of_leaf, leaves, gain)
     np.maximum.at(of_detection, detections, weighted)
     loss = of_leaf[leaves] + np.maximum(of_detection[detections], gain) - 2 * gain
-    return np.flatnonzero((loss < margin) | (gain > 0)), of_detection
+    return ((loss < margin) | (gain > 0)).nonzero()[0], of_detection
 
 
 def _problems(
@@ -185,8 +185,8 @@ def _problems(
     groups = 1 + max(of_cluster.max(initial=-1), of_detection.max(initial=-1))
     members, odds, group = parents.joined(of_cluster, groups, most, margin)
 
-    order = np.argsort(of_detection, kind="stable")
-    place = np.arange(count) - np.searchsorted(of_detection[order], of_detection[order])
+    order = of_detection.argsort(kind="stable")
+    place = np.arange(count) - of_detection[order].searchsorted(of_detection[order])
     table = np.full((groups, place.max(initial=0) + 1), -1)
     table[of_detection[order], place] = order
     rows = table[group]

@@ -85,7 +85,9 @@ class Beliefs:
         if not seen and anchors.leaves == 1:
             return
 
-        regions = self.scene.densities(percepts.position[:2])
+        regions: Floats = np.zeros((len(kinds.regions), len(new)))
+        if anchors.motion.roaming.any():
+            regions = self.scene.densities(percepts.position[:2])
         height = self.knowledge.height
         look = Look(percepts, regions, new, clutter, missed, kinds, self.vocabulary, height)
         children = associate(anchors, self.hypotheses, look, settings)
@@ -175,9 +177,9 @@ class Beliefs:
 
         held = np.zeros(anchors.leaves, bool)
         held[hypotheses.members] = held[-1] = True
-        renumbered = np.cumsum(held) - 1
+        renumbered = held.cumsum() - 1
         renumbered[-1] = -1
-        self.anchors = anchors.take(np.flatnonzero(held))
+        self.anchors = anchors.take(held.nonzero()[0])
         self.hypotheses = hypotheses._replace(members=renumbered[hypotheses.members])
         sure = best[(life.last[best] >= self.first) & (life.support[best] > 1)]
         self.scene.include(anchors.moments[0, :2][:, sure])

@@ -92,7 +92,7 @@ class Census(msgspec.Struct, frozen=True):
         moments, sizes = estimates(beliefs, leaves), anchors.appearance.size()
         gone, located = lost(beliefs, leaves, moments), anchors.motion.located()
         objects = []
-        for leaf, said in enumerate(predicates(beliefs, leaves.tolist())):
+        for leaf, said in enumerate(predicates(beliefs, leaves)):
             (x, y, z), (vx, vy, _), variance = moments[:3, :, leaf].tolist()
             detection = int(life.last[leaf]) - beliefs.first
             state: State = "moved" if located[leaf] < 0.5 else "unseen"

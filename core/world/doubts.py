@@ -1,6 +1,6 @@
 """The hypotheses as a tree for the operator, and the operator's verdicts on them.
 
-Below the root hangs one node for each cluster that is in doubt, and below that its
+Below the root hang the likeliest world and each cluster that is in doubt, the latter with its
 rival hypotheses. Clusters are independent, so the rivals of each add up to one.
 """
 
@@ -16,9 +16,10 @@ from core.world.census import Census, WorldObject
 from core.world.hypotheses import scramble
 from core.world.names import BELIEVED
 
-TREE, ROOT = "World", "world"
-MOST_DOUBTS, MOST_RIVALS = 5, 5
-WORTH_SHOWING = 0.005  # probability of a rival
+TREE, ROOT, BEST = "World", "all", "best"
+MOST_DOUBTS, MOST_RIVALS = 4, 4
+WORTH_SHOWING = 0.002  # probability of a rival
+WORTH_NAMING = 0.1  # existence of an anchor
 RULED_OUT = 1e-3  # the odds that a rejected hypothesis is held to, so that it can be taken back
 
 
@@ -48,14 +49,19 @@ class Verdicts:
         self._pressed: dict[str, float] = {}  # what each probability has been multiplied by
 
     def judge(self, beliefs: Beliefs, key: str, verdict: Verdict | None) -> None:
-        """A verdict on the root, or on a cluster, is one on its likeliest hypotheses."""
-        own, starts = keys(beliefs), beliefs.hypotheses.starts
+        """A verdict on a cluster is one on its likeliest hypothesis.
+
+        To confirm the likeliest world settles every doubt; to rule it out overturns the greatest.
+        """
+        own, hypotheses = keys(beliefs), beliefs.hypotheses
+        sureness = hypotheses.probability[hypotheses.starts]
+        meant = sureness < 1 - WORTH_SHOWING
+        if verdict == "ruled out":
+            meant = (sureness == sureness.min(initial=1)) & (sureness < 1)
         named = [key]
-        for span, start, doubt in zip(
-            beliefs.hypotheses.spans(), starts, _doubt_keys(beliefs), strict=True
-        ):
-            if key in (ROOT, doubt):
-                named += [own[start]] if verdict else own[span]
+        for span, doubt, open_ in zip(hypotheses.spans(), _doubt_keys(beliefs), meant, strict=True):
+            if key == doubt or (key in (ROOT, BEST) and (open_ or not verdict)):
+                named += [own[span.start]] if verdict else own[span]
             if verdict == "confirmed" and set(named) & set(own[span]):
                 self.standing = {k: v for k, v in self.standing.items() if k not in own[span]}
         for one in named:
@@ -90,47 +96,44 @@ def grow(
     hypotheses, existence = beliefs.hypotheses, beliefs.anchors.life.existence
     own, doubts, spans = keys(beliefs), _doubt_keys(beliefs), hypotheses.spans()
     worlds = [[leaf for leaf in row if leaf >= 0] for row in hypotheses.members.tolist()]
-    best = [leaf for span in spans for leaf in worlds[span.start]]
+    best, sureness = hypotheses.best().tolist(), hypotheses.probability[hypotheses.starts]
     teller = _Teller(census, existence, detections)
-    sure = float(hypotheses.probability[hypotheses.starts].prod())
-    story = f"The likeliest, which is shown, has a probability of {sure:.0%}.\n"
-    story += teller.story(best, range(len(detections)))
-    nodes = [Hypothesis(ROOT, None, "All worlds", 1.0, story, teller.sketch(best, best))]
 
-    shown: dict[int, list[int]] = {}
-    for cluster in np.argsort(hypotheses.probability[hypotheses.starts], kind="stable").tolist():
+    shown: dict[int, tuple[list[int], set[int]]] = {}  # rivals, and the leaves that they differ in
+    for cluster in sureness.argsort(kind="stable").tolist():
         rivals = [
             index
             for place, index in enumerate(range(spans[cluster].start, spans[cluster].stop))
             if (place < MOST_RIVALS and hypotheses.probability[index] >= WORTH_SHOWING)
-            or (verdicts.standing and own[index] in verdicts.standing)
-        ]
-        judged = any(own[index] in verdicts.standing for index in rivals)
-        differing = set().union(*(worlds[i] for i in rivals))
-        differing -= set(worlds[rivals[0]]).intersection(*(worlds[i] for i in rivals))
-        if judged or (len(shown) < MOST_DOUBTS and any(existence[list(differing)] > BELIEVED)):
-            shown[cluster] = rivals
+            or own[index] in verdicts.standing
+        ] or [spans[cluster].start]
+        sets = [set(worlds[index]) for index in rivals]
+        differing = set.union(*sets) - set.intersection(*sets)
+        if any(own[index] in verdicts.standing for index in rivals):
+            shown[cluster] = rivals, differing or sets[0]
+        elif len(shown) < MOST_DOUBTS and any(existence[list(differing)] > WORTH_NAMING):
+            shown[cluster] = rivals, differing
 
-    top = ROOT
-    for cluster, rivals in sorted(shown.items(), key=lambda item: int(doubts[item[0]].split()[1])):
-        first = worlds[rivals[0]]
+    sketch, story = teller.sketch(best, best), teller.story(best, range(len(detections)))
+    text = f"{len(worlds)} hypotheses in {len(spans)} independent clusters. The likeliest is shown."
+    nodes = [
+        Hypothesis(ROOT, None, "All worlds", 1.0, text, sketch),
+        Hypothesis(BEST, ROOT, "The likeliest world", float(sureness.prod()), story, sketch),
+    ]
+    for cluster in sorted(shown, key=lambda cluster: (len(doubts[cluster]), doubts[cluster])):
+        (rivals, differing), first = shown[cluster], worlds[spans[cluster].start]
         rest = [leaf for leaf in best if leaf not in first]
-        common = set(first).intersection(*(worlds[i] for i in rivals)) if rivals[1:] else set()
-        leaves = {leaf for index in rivals for leaf in worlds[index]}
-        taken = {census.objects[leaf].detection for leaf in leaves}
+        taken = {census.objects[leaf].detection for index in rivals for leaf in worlds[index]}
         contested = [index for index in range(len(detections)) if index in taken]
-        named = sorted({o.name for leaf in leaves - common if (o := census.objects[leaf]).number})
-        kept = spans[cluster].stop - spans[cluster].start
-        text = f"{kept} hypotheses are kept about these, independently of all other objects."
-        title = _listed(named) or "Something new"
-        nodes.append(
-            Hypothesis(doubts[cluster], ROOT, title, 1.0, text, teller.sketch(best, first))
-        )
+        named = sorted({one.name for leaf in differing if (one := census.objects[leaf]).number})
+        title = f"{_listed(named) or 'Something new'}?"
+        text = "The rivals below are weighed independently of all other objects."
+        nodes.append(Hypothesis(doubts[cluster], ROOT, title, 1, text, teller.sketch(best, first)))
         nodes += [
             Hypothesis(
                 own[index],
                 doubts[cluster],
-                teller.title([leaf for leaf in worlds[index] if leaf not in common]),
+                teller.title([leaf for leaf in worlds[index] if leaf in differing]),
                 float(hypotheses.probability[index]),
                 teller.story(worlds[index], contested),
                 teller.sketch(rest + worlds[index], worlds[index]),
@@ -138,8 +141,7 @@ def grow(
             )
             for index in rivals
         ]
-        top = own[rivals[0]] if cluster == next(iter(shown)) else top
-    return HypothesisTree(TREE, tuple(nodes), top)
+    return HypothesisTree(TREE, tuple(nodes), BEST)
 
 
 class _Teller:
@@ -154,7 +156,7 @@ class _Teller:
                 return f"{one.name} {one.state}"
             return f"{one.name} {'in' if one.state == 'merged' else 'is'} D{one.detection + 1}"
 
-        real = [self._objects[leaf] for leaf in leaves if self._existence[leaf] > BELIEVED]
+        real = [self._objects[leaf] for leaf in leaves if self._existence[leaf] > WORTH_NAMING]
         return _listed([brief(one) for one in sorted(real, key=_age)]) or "Nothing there"
 
     def story(self, leaves: list[int], detections: Iterable[int]) -> str:

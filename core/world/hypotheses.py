@@ -72,8 +72,9 @@ class Hypotheses(NamedTuple):
         """
         odds = self.odds()
         products: dict[int, tuple[Ints, Floats]] = {}
-        for span, group in zip(self.spans(), groups.tolist(), strict=True):
-            factor = self.members[span], odds[span]
+        widths = np.maximum.reduceat((self.members >= 0).sum(1), self.starts).tolist()
+        for span, width, group in zip(self.spans(), widths, groups.tolist(), strict=True):
+            factor = self.members[span, :width], odds[span]
             products[group] = (
                 _product(products[group], factor, most, margin) if group in products else factor
             )
@@ -86,7 +87,7 @@ class Hypotheses(NamedTuple):
             members[start : start + len(part), : part.shape[1]] = part
             start += len(part)
         odds = np.concatenate([part for _, part in parts])
-        return _packed(members), odds, np.repeat(np.arange(count), lengths)
+        return _packed(members), odds, np.arange(count).repeat(lengths)
 
     def parted(self, symbols: Ints, twins: Ints, split: bool) -> "Hypotheses":
         """Split clusters into their independent parts, and add up equal hypotheses.
@@ -113,6 +114,9 @@ class Hypotheses(NamedTuple):
         crowded = (self.members[self.starts] >= 0).sum(1) > 1
         for cluster in crowded.nonzero()[0].tolist():
             leaves, span = (part == cluster).nonzero()[0], spans[cluster]
+            if span.stop - span.start == 1:
+                part[leaves], free = np.arange(free, free + len(leaves)), free + len(leaves)
+                continue
             column = np.full(len(part), -1)
             column[leaves] = np.arange(len(leaves))
             members, weights = self.members[span], self.probability[span]
@@ -146,6 +150,8 @@ def _packed(members: Ints) -> Ints:
 def _product(
     first: tuple[Ints, Floats], second: tuple[Ints, Floats], most: int, margin: float
 ) -> tuple[Ints, Floats]:
+    if len(first[1]) == len(second[1]) == 1:
+        return np.concatenate([first[0], second[0]], 1), first[1]
     odds = (first[1][:, None] + second[1]).ravel()
     keep = (odds > -margin).nonzero()[0]
     if len(keep) > most:

@@ -25,6 +25,7 @@ STEADY = 3.0  # innovation variance of a steadily tracked object over that of a 
 APART = 1.0  # mean sizes between two objects from which a blob may push them further apart
 ECLIPSE = 1.5  # log odds against a blob that is no larger than one of its objects
 LEAD = 3.0  # on the centre's innovation: the pair's middle is known far better than either
+MOST_COVERED = 6  # a detection over more anchors than this is a table, say, and no blob
 MOST_VARIANTS = 8  # problems with merges, for each problem without
 
 
@@ -55,8 +56,10 @@ def candidates(members: Ints, covers: Ints) -> Merges | None:
     """Every two leaves of one hypothesis (p, w) that the same detection covers."""
     blobs = covers[members]
     order = np.arange(members.shape[1])
-    same = (blobs[:, :, None] == blobs[:, None]) & (blobs[:, None] >= 0) & (order[:, None] < order)
-    problem, *places = same.nonzero()
+    same = (blobs[:, :, None] == blobs[:, None]) & (blobs[:, None] >= 0)
+    if len(order) > MOST_COVERED:
+        same &= same.sum(2, keepdims=True) <= MOST_COVERED
+    problem, *places = (same & (order[:, None] < order)).nonzero()
     if not len(problem):
         return None
     slots = np.array(places)
@@ -114,10 +117,10 @@ def likelihoods(
     lasting = life.shared[leaves[0]] & (life.last[leaves[0]] == life.last[leaves[1]])
 
     widest = np.sqrt(np.maximum(seen_size**2 - span**2, (span / 3) ** 2))
-    stretch = (widest + np.maximum(seen_size - span, 0.0)) / (2 * distance) - 1
-    room = 1 + stretch * np.where(
-        stretch < 0, 1.0, distance**4 / (distance**4 + (APART * span) ** 4)
-    )
+    measured = (widest + np.maximum(seen_size - span, 0.0)) / 2
+    stretch = np.minimum(measured / distance - 1, 1.0)
+    # Two that may be passing through each other are not pushed apart: it could be the wrong way.
+    room = 1 + stretch * np.where(stretch < 0, 1.0, expit(8 * (measured / span - APART)))
     middle = centre + LEAD * (blob.position - centre)
     places = middle[:, None] + room * (position - centre[:, None])
     parts = percepts.take(np.full(leaves.size, -1))._replace(
@@ -154,12 +157,12 @@ def variants(
     rows, columns, offsets, groups = problems
     origin, parts = np.arange(len(rows)), np.full(columns.shape, -1)
     levels = [(rows, columns, offsets, origin, parts)]
-    possible = np.flatnonzero(gains[merges.candidate] > -np.inf)
+    possible = (gains[merges.candidate] > -np.inf).nonzero()[0]
     latest = np.full(len(rows), -1)  # blobs are added in ascending order, so each set comes once
     while len(possible):
         blobs = merges.detection[merges.candidate[possible]]
         fits = (origin[:, None] == merges.problem[possible]) & (latest[:, None] < blobs)
-        parent, choice = np.nonzero(fits)
+        parent, choice = fits.nonzero()
         if not len(parent):
             break
         offsets = offsets[parent] + gains[merges.candidate[possible[choice]]]
@@ -172,7 +175,7 @@ def variants(
         columns[places], parts[places] = -1, merges.candidate[found] + [[0], [len(gains)]]
         levels.append((rows, columns, offsets, origin, parts))
     rows, columns, offsets, origin, parts = map(np.concatenate, zip(*levels, strict=True))
-    order = np.argsort(origin, kind="stable")
+    order = origin.argsort(kind="stable")
     origin = origin[order]
     return (
         Problems(rows[order], columns[order], offsets[order], groups[origin]),
@@ -183,5 +186,5 @@ def variants(
 
 def _best_of_each(origin: Ints, offsets: Floats) -> Ints:
     order = np.lexsort((-offsets, origin))
-    places = np.arange(len(order)) - np.searchsorted(origin[order], origin[order])
+    places = np.arange(len(order)) - origin[order].searchsorted(origin[order])
     return order[places < MOST_VARIANTS]

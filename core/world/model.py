@@ -16,7 +16,7 @@ from core.settings.world import WorldSettings
 from core.world.beliefs import Beliefs
 from core.world.census import Census, WorldObject, estimates, lost
 from core.world.doubts import Verdicts, grow
-from core.world.knowledge import SCENE, KnowledgeBase
+from core.world.knowledge import KnowledgeBase
 from core.world.names import Names
 from core.world.percepts import UNKNOWN
 
@@ -152,7 +152,7 @@ class WorldModel:
                 detections=self._detections,
                 visible=self._visible,
                 regions=dict(zip(beliefs.kinds.regions, outlines, strict=True)),
-                scene_given=SCENE in beliefs.knowledge.regions,
+                scene_given=beliefs.scene.given,
                 trails=self._trails,
                 counts=np.roll(self._counts[: self.looks], -self.looks, 0),
                 notes=tuple(mark for _, mark in self._notes),

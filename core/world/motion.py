@@ -115,7 +115,8 @@ class Motion(NamedTuple):
         self, which: Bools, position: Floats, variance: Floats, kinds: Kinds, kind: Ints
     ) -> None:
         """Start some anchors afresh at their detections, in place."""
-        indices = np.flatnonzero(which)
+        if not len(indices := which.nonzero()[0]):
+            return
         moments = np.zeros((5, 3, len(indices)))
         moments[0], moments[2] = position[:, indices], variance[:, indices]
         moments[4] = kinds["speed"][kind[indices]] ** 2

@@ -1,10 +1,9 @@
 """The identities that the operator sees, and notes when a conclusion about them is overturned."""
 
+import math
 from typing import NamedTuple
 
-import numpy as np
-
-from core.geometry import Floats
+from core.geometry import Ints
 from core.world.beliefs import Beliefs
 from core.world.percepts import CLASS, COLOUR, OTHER
 
@@ -21,19 +20,21 @@ class _Told(NamedTuple):
     leaf: int
     label: str
     last: int  # its latest detection
-    position: Floats
+    position: list[float]
     error: float
 
 
-def predicates(beliefs: Beliefs, leaves: list[int]) -> list[dict[str, tuple[str, float]]]:
+def predicates(beliefs: Beliefs, leaves: Ints) -> list[dict[str, tuple[str, float]]]:
     """For each leaf, the likeliest value of each attribute that is fairly sure."""
     words, table = list(beliefs.vocabulary.words), beliefs.anchors.appearance.words[:, leaves].T
-    found: list[dict[str, tuple[str, float]]] = [{} for _ in leaves]
-    places, rows = np.nonzero(table > NAMED)
-    for place, row, chance in zip(places.tolist(), rows.tolist(), table[places, rows], strict=True):
+    found: list[dict[str, tuple[str, float]]] = [{} for _ in table]
+    places, rows = (sure := table > NAMED).nonzero()
+    for place, row, chance in zip(
+        places.tolist(), rows.tolist(), table[sure].tolist(), strict=True
+    ):
         attribute, value = words[row]
         if value != OTHER:
-            found[place][attribute] = value, float(chance)
+            found[place][attribute] = value, chance
     return found
 
 
@@ -62,20 +63,22 @@ class Names:
         life, errors = anchors.life, anchors.error()
         present = set(life.symbol[best].tolist())
         leaves = best[life.existence[best] > BELIEVED]
-        leaves = leaves[np.argsort(life.symbol[leaves])].tolist()
+        leaves = leaves[life.symbol[leaves].argsort()]
+        facts = life.symbol[leaves].tolist(), life.last[leaves].tolist(), errors[leaves].tolist()
+        positions = anchors.moments[0, :2].T[leaves].tolist()
         vanished = {symbol: told for symbol, told in self._told.items() if symbol not in present}
         before, self._told = self._told, {}
         taken: set[int] = set()
-        for leaf, said in zip(leaves, predicates(beliefs, leaves), strict=True):
-            symbol, position = int(life.symbol[leaf]), anchors.moments[0, :2, leaf]
+        for leaf, said, position, symbol, last, error in zip(
+            leaves.tolist(), predicates(beliefs, leaves), positions, *facts, strict=True
+        ):
             number = self.numbers.get(symbol)
             if number is None or number in taken:
-                number = self._inherit(vanished, position, errors[leaf], taken)
+                number = self._inherit(vanished, position, error, taken)
             taken.add(number)
             self.numbers[symbol] = number
             self._since.setdefault(number, time)
-            last = int(life.last[leaf])
-            self._told[symbol] = _Told(number, leaf, label(said), last, position, errors[leaf])
+            self._told[symbol] = _Told(number, leaf, label(said), last, position, error)
         corrections = self._corrections(beliefs, before, vanished, time)
         alive = set(life.symbol.tolist())
         self.numbers = {symbol: n for symbol, n in self.numbers.items() if symbol in alive}
@@ -83,11 +86,11 @@ class Names:
         return corrections
 
     def _inherit(
-        self, vanished: dict[int, _Told], position: Floats, error: float, taken: set[int]
+        self, vanished: dict[int, _Told], position: list[float], error: float, taken: set[int]
     ) -> int:
         """Rival hypotheses may begin one object at different detections. It keeps its number."""
         for symbol, told in vanished.items():
-            near = np.hypot(*(position - told.position)) < SAME_PLACE * np.hypot(error, told.error)
+            near = math.dist(position, told.position) < SAME_PLACE * math.hypot(error, told.error)
             if near and told.number not in taken:
                 return vanished.pop(symbol).number
         self.count += 1
@@ -96,15 +99,15 @@ class Names:
     def _corrections(
         self, beliefs: Beliefs, before: dict[int, _Told], vanished: dict[int, _Told], time: float
     ) -> list[tuple[frozenset[int], str]]:
-        life = beliefs.anchors.life
+        earlier = beliefs.anchors.life.before.tolist()
         settled = {n for n, since in self._since.items() if abs(time - since) >= SETTLED}
         owners: dict[int, list[_Told]] = {}
         for told in before.values():
             owners.setdefault(told.last, []).append(told)
         notes, mistaken = [], set()
         for now in self._told.values():
-            rivals = owners.get(int(life.before[now.leaf]), [])
-            if len(rivals) == 1 and (was := rivals[0]).number in settled - {now.number}:
+            rivals = owners.get(earlier[now.leaf], [])
+            if len(rivals) == 1 and now.number != (was := rivals[0]).number in settled:
                 text = f"what was taken for {was.label} {was.number} is {now.label} {now.number}"
                 notes.append((frozenset({was.number, now.number}), f"Corrected: {text}"))
                 mistaken.add(was.number)

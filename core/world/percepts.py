@@ -38,7 +38,7 @@ class Vocabulary(NamedTuple):
         return cls(words, attributes, owners, np.eye(len(attributes))[:, owners])
 
     def extended(self, pairs: Sequence[tuple[str, str]]) -> "Vocabulary":
-        if all(pair in self.words for pair in pairs):
+        if self.words.keys() >= set(pairs):
             return self
         return Vocabulary.of([*self.words, *pairs])
 

@@ -1,5 +1,7 @@
 """Where objects can be: the observed scene, and the named regions of the knowledge base."""
 
+import math
+
 import numpy as np
 import shapely
 
@@ -11,48 +13,48 @@ LARGEST = 400.0  # m2; a robot that has roamed further still sees no more than t
 
 
 class Scene:
-    """The regions, in the order of `Kinds.regions`. The first is the scene itself."""
+    """The regions, in the order of `Kinds.regions`. The first is the scene itself.
+
+    Unless the knowledge base gives the scene, it is a box round all objects so far.
+    """
 
     def __init__(self) -> None:
-        self._box = np.array([[np.inf, np.inf], [-np.inf, -np.inf]])  # lower and upper corner
-        self._learnt = True
-        self.regions = np.array([shapely.box(-MARGIN, -MARGIN, MARGIN, MARGIN)])
+        self.given = False
+        self._low, self._high = np.full((2, 1), math.inf), np.full((2, 1), -math.inf)
+        self._outline([shapely.box(-MARGIN, -MARGIN, MARGIN, MARGIN)])
 
     def adopt(self, knowledge: Knowledge, names: list[str]) -> None:
         given = {name: shapely.Polygon(corners) for name, corners in knowledge.regions.items()}
-        self._learnt = SCENE not in given
-        self.regions = np.array([given.get(name, self.regions[0]) for name in names])
-        self._outline()
+        self.given = SCENE in given
+        self._outline([given.get(name, self.regions[0]) for name in names])
 
     def include(self, points: Floats) -> None:
         """Take note that objects were at these points (2, n)."""
-        if self.beyond(points, learnt=True).any():
-            corners = np.hstack([points, self._box[np.isfinite(self._box[:, 0])].T])
-            self._box = np.array([corners.min(1), corners.max(1)])
-            self._outline()
+        if self._outside(points).any():
+            self._low = np.minimum(self._low, points.min(1, keepdims=True))
+            self._high = np.maximum(self._high, points.max(1, keepdims=True))
+            self._outline(list(self.regions))
 
-    def beyond(self, points: Floats, learnt: bool = False) -> Bools:
+    def beyond(self, points: Floats) -> Bools:
         """Which points (2, n) are outside the given scene, or else past all seen so far."""
-        if learnt or self._learnt:
-            low, high = self._box[..., None]
-            return np.asarray(((points < low) | (points > high)).any(0))
-        return np.asarray(~shapely.intersects_xy(self.regions[0], *points))
-
-    @property
-    def area(self) -> float:
-        """V of equation 6, on the floor."""
-        return float(min(self.regions[0].area, LARGEST) if self._learnt else self.regions[0].area)
+        if self.given:
+            return np.asarray(~shapely.intersects_xy(self.regions[0], *points))
+        return np.asarray(self._outside(points).any(0))
 
     def densities(self, points: Floats) -> Floats:
         """The uniform density (regions, n) of each region at points (2, n)."""
-        regions = self.regions[:, None]
-        return np.asarray(shapely.intersects_xy(regions, *points) / shapely.area(regions))
+        inside = shapely.intersects_xy(self.regions[:, None], *points)
+        return np.asarray(inside / self._areas[:, None])
 
     def shares_within(self, view: shapely.Geometry) -> Floats:
         overlaps = shapely.area(shapely.intersection(self.regions, view))
-        return np.asarray(np.minimum(overlaps / shapely.area(self.regions), 1.0))
+        return np.asarray(np.minimum(overlaps / self._areas, 1.0))
 
-    def _outline(self) -> None:
-        if self._learnt and np.isfinite(self._box).all():
-            self.regions = self.regions.copy()
-            self.regions[0] = shapely.box(*self._box[0] - MARGIN, *self._box[1] + MARGIN)
+    def _outside(self, points: Floats) -> Bools:
+        return np.asarray((points < self._low) | (points > self._high))
+
+    def _outline(self, regions: list[shapely.Polygon]) -> None:
+        if not self.given and np.isfinite(self._low).all():
+            regions[0] = shapely.box(*self._low[:, 0] - MARGIN, *self._high[:, 0] + MARGIN)
+        self.regions, self._areas = np.array(regions), shapely.area(regions)
+        self.area = min(self._areas[0], math.inf if self.given else LARGEST)  # V of equation 6

@@ -93,7 +93,7 @@ def test_a_lone_false_detection_is_no_object(model):
 
 def test_an_object_out_of_view_stays_and_one_missing_in_view_goes(model):
     watch(model, 2, cup(0, 0))
-    row = watch(model, 30, visible=NOWHERE)[1]
+    row = watch(model, 15, visible=NOWHERE)[1]
     assert (row.x_m, row.y_m, row.detected) == pytest.approx((0, 0, 0), abs=0.01)
     assert row.sigma_m < 0.1
     assert list(watch(model, 1, cup(0, 0))) == [1]
@@ -153,7 +153,7 @@ def test_questions(model):
 
 
 def test_an_answer_sums_over_hypotheses(in_doubt):
-    moved, new = in_doubt.tree().nodes[2:]
+    moved, new = in_doubt.tree().nodes[3:]
     places = in_doubt.view().census.where("cup").places
     assert moved.explanation == "Detection D1: red cup 1"
     assert "D1: new red cup" in new.explanation
@@ -162,7 +162,7 @@ def test_an_answer_sums_over_hypotheses(in_doubt):
 
 
 @pytest.mark.parametrize(
-    ("node", "verdict"), [(2, "ruled out"), (3, "confirmed"), (1, "ruled out")]
+    ("node", "verdict"), [(3, "ruled out"), (4, "confirmed"), (1, "ruled out")]
 )
 def test_a_verdict_holds_and_can_be_taken_back(in_doubt, node, verdict):
     before = in_doubt.tree().nodes
@@ -172,7 +172,7 @@ def test_a_verdict_holds_and_can_be_taken_back(in_doubt, node, verdict):
     in_doubt.judge(Judge(TREE, before[node].key, None))
     after = in_doubt.tree().nodes
     assert [node.key for node in after] == [node.key for node in before]
-    assert after[2].probability == pytest.approx(before[2].probability, abs=0.01)
+    assert after[3].probability == pytest.approx(before[3].probability, abs=0.01)
     assert len(in_doubt.view().objects) == 1
 
 
