@@ -88,7 +88,7 @@ class Tracer:
         for number, arrivals in self._arrivals.items():
             self._spill(self._outlets[number], arrivals)
         self._run()
-        return tuple(_flow(head) for head in self._heads if len(head.trail) > 1)
+        return tuple(_flow(head) for head in self._heads if len(head.trail) > 2)
 
     def _run(self) -> None:
         for _ in range(MOST_STEPS):

@@ -33,7 +33,8 @@ def find_sectors(field: Field) -> tuple[Sector, ...]:
     wall = (mesh.body == mesh.body[0])[mesh.node_at]
     for sign in (1, -1):
         height = sign * field.stream[mesh.node_at]
-        peaks = np.argwhere((height == ndimage.maximum_filter(height, 3)) & ~wall)
+        highest, lowest = ndimage.maximum_filter(height, 3), ndimage.minimum_filter(height, 3)
+        peaks = np.argwhere((height == highest) & (height > lowest) & ~wall)
         claimed: set[tuple[int, int]] = set()
         for column, row in sorted(peaks.tolist(), key=lambda peak: -height[*peak]):
             if (column, row) in claimed:

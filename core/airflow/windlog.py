@@ -23,7 +23,7 @@ MOUTH_WEIGHT = 2.0  # log odds of a reading there, for each unit of its inward c
 CONCENTRATION = 3.0  # of the von Mises error of a predicted direction
 RELIABLE = 0.85  # chance that a predicted wind has any bearing on the real one
 MEMORY = 0.3  # m in the paper's room, along which a prediction's errors stay alike
-HOLD = 4.0  # 1/m: how firmly a measured wind draws the air along, per unit of its speed
+HOLD = 12.0  # 1/m: how firmly a measured wind draws the air along, per unit of its speed
 SWEEPS = 2
 
 

@@ -28,4 +28,6 @@ def install(workspace: Workspace[LabSnapshot]) -> None:
     for panel in (search, Gallery(workspace.tree), room):
         workspace.add_panel(panel)
     workspace.add_tool(editor)
-    workspace.toolbar.actions()[-1].toggled.connect(room.follow_editor)
+    chooser = workspace.toolbar.actions()[-1]
+    chooser.toggled.connect(room.follow_editor)  # when Esc or another tool puts it away
+    chooser.triggered.connect(room.follow_editor)
