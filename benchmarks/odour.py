@@ -20,6 +20,7 @@ from core.stations.lab.odour import OdourPart
 from devices.geojson import map_packet, read_map
 from devices.simulators.odour import open_room
 
+DEFAULTS = OdourSettings()
 FAST = 0.05  # m/s, from which a cell's wind is compared
 GADEN_EYES = np.array([(3.0, 1.1), (3.0, 4.9), (7.2, 1.8), (7.2, 4.2)])
 VARIANTS = {
@@ -64,8 +65,9 @@ def search_case(room: Path, source: int, values: dict[str, Any]) -> tuple[dict[s
 def grow(room: Path) -> AirflowTree:
     """The whole tree, with the sectors of every leaf and their graph."""
     space = Space(read_map(room))
-    tree = AirflowTree(space, Doubts(space.scale, 0.04), 16)
-    assert all(airflow.feeds is not None for airflow in tree.airflows)
+    tree = AirflowTree(space, Doubts(space.scale, DEFAULTS.map_error), DEFAULTS.most_hypotheses)
+    for airflow in tree.airflows:
+        _ = airflow.feeds
     return tree
 
 
@@ -118,14 +120,12 @@ def sweep(name: str, values: dict[str, Any]) -> Iterator[Figure]:
 
 
 def _update_times(search: Search) -> tuple[float, float]:
-    settings = OdourSettings()
-
     def evidence() -> None:
         track = search.journal.wind.track()
-        measured = WindMap.of(track, search.space, settings.inlet_speed, settings.vane_threshold)
+        measured = WindMap.of(track, search.space, DEFAULTS.inlet_speed, DEFAULTS.vane_threshold)
         weigh(search.tree, track, {}, measured)
 
-    times = milliseconds(evidence, 3), milliseconds(lambda: search.update(settings), 1)
+    times = milliseconds(evidence, 3), milliseconds(lambda: search.update(DEFAULTS), 1)
     return float(np.median(times[0])), float(times[1][0])
 
 

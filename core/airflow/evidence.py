@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from core.airflow.model import Airflow
+from core.airflow.space import as_complex, as_points
 from core.airflow.windlog import Track
-from core.geometry import Bools, Floats, Ints, direction, length, unit, wrap
+from core.geometry import Bools, Floats, Ints, direction, length, unit
 
 AGREE = math.radians(45)
 VICINITY = 0.07  # m, over which a predicted wind is averaged
@@ -70,11 +72,22 @@ def gather(airflows: Sequence[Airflow], track: Track) -> Evidence:
 
 def crossings(airflows: Sequence[Airflow], path: Floats) -> tuple[Floats, Ints]:
     """Where a path crosses the flows and sector boundaries of each hypothesis, and of which."""
-    runs = np.split(path, np.flatnonzero(length(np.diff(path, axis=0)) > JUMP) + 1)
-    driven = shapely.MultiLineString([run for run in runs if len(run) > 1])
-    met = shapely.intersection([airflow.lines for airflow in airflows], driven)
-    places, finders = shapely.get_coordinates(met, return_index=True)
-    return places, finders
+    steps = np.stack([path[:-1], path[1:]], axis=1)
+    steps = steps[length(steps[:, 1] - steps[:, 0]) <= JUMP]
+    lines = np.vstack([airflow.segments for airflow in airflows])
+    owners = np.arange(len(airflows)).repeat([len(airflow.segments) for airflow in airflows])
+    reach = sum(length(one[:, 1] - one[:, 0]).max(initial=0) for one in (steps, lines)) / 2
+    near = KDTree(steps.mean(axis=1)).sparse_distance_matrix(
+        KDTree(lines.mean(axis=1), balanced_tree=False), reach, output_type="ndarray"
+    )
+    (start, end), line = as_complex(steps)[near["i"]].T, as_complex(lines)[near["j"]].T
+    # Seen from a step that runs from 0 to 1, a line crosses where its imaginary part changes sign.
+    first, second = (line - start) / (end - start)
+    sides = (first.imag > 0) != (second.imag > 0)
+    along = (first.conj() * second).imag / np.where(sides, second.imag - first.imag, 1)
+    crossed = np.flatnonzero(sides & (along >= 0) & (along < 1))
+    crossed = crossed[np.lexsort((near["j"][crossed], near["i"][crossed]))]  # in the order driven
+    return as_points((start + along * (end - start))[crossed]), owners[near["j"]][crossed]
 
 
 def predicted_winds(airflows: Sequence[Airflow], places: Floats) -> Floats:
@@ -101,12 +114,11 @@ def cluster(places: Floats, headings: Floats, scale: float) -> list[Cluster]:
         members = (labels == np.unique(labels)[:, None]).astype(float)
         members /= members.sum(axis=1, keepdims=True)
         centres, means = members @ places, direction(members @ unit(headings))
-        offsets = places - centres[:, None]
-        shapes = np.einsum("kn,kni,knj->kij", members, offsets, offsets) + (
-            reach / 4
-        ) ** 2 * np.eye(2)
-        costs = np.einsum("kni,kij,knj->kn", offsets, np.linalg.inv(shapes), offsets)
-        costs += np.log(np.linalg.det(shapes))[:, None]
+        x, y = places.T[:, None] - centres.T[:, :, None]  # (clusters, points)
+        xx, xy, yy = ((members * term).sum(axis=1)[:, None] for term in (x * x, x * y, y * y))
+        xx, yy = xx + (reach / 4) ** 2, yy + (reach / 4) ** 2
+        determinant = xx * yy - xy**2
+        costs = (yy * x * x - 2 * xy * x * y + xx * y * y) / determinant + np.log(determinant)
         allowed = agree(means[:, None], headings) | (members > 0)
         labels = np.where(allowed, costs, np.inf).argmin(axis=0)
         if members[labels, np.arange(len(places))].all():
@@ -187,4 +199,5 @@ def telling_places(first: Airflow, second: Airflow) -> Floats:
 
 
 def agree(first: Floats, second: Floats) -> Bools:
-    return np.asarray(np.abs(wrap(first - second)) <= AGREE)
+    """Whether directions, each within [-pi, pi], are within `AGREE` of each other."""
+    return np.asarray(np.abs(np.abs(first - second) - math.pi) >= math.pi - AGREE)

@@ -54,6 +54,11 @@ class Mesh:
         self.rim = self.air[self.behind] != self.air[self.ahead]
         # For each node, which solid body it touches: the outer wall, an obstacle, or itself alone.
         self.body = components(len(self.nodes), self.left[~self.open], self.right[~self.open])
+        self._next = np.tile(
+            np.arange(len(self.centres)), (2, 2, 1)
+        )  # [axis, back or onward, cell]
+        axis, behind, ahead = (column[self.open] for column in (self.axis, self.behind, self.ahead))
+        self._next[axis, 0, ahead], self._next[axis, 1, behind] = behind, ahead
         self._air_cells = np.flatnonzero(self.air)
         self._finder = KDTree(self.centres[self._air_cells])
 
@@ -90,10 +95,7 @@ class Mesh:
 
     def _step(self, cells: Ints, axis: int, sign: Floats) -> Ints:
         """The next cells along an axis, or the same ones where a wall is between."""
-        faces = self.open & (self.axis == axis)
-        onward, back = np.tile(np.arange(len(self.centres)), (2, 1))
-        onward[self.behind[faces]], back[self.ahead[faces]] = self.ahead[faces], self.behind[faces]
-        return np.asarray(np.where(sign > 0, onward[cells], back[cells]))
+        return np.asarray(self._next[axis, (sign > 0).astype(int), cells])
 
     def _lattice(self, columns: int, rows: int, shift: float) -> tuple[Ints, Floats]:
         """The numbers [column, row] of a lattice of points, and the points by number."""

@@ -15,6 +15,7 @@ from core.geometry import Floats, direction, unit
 
 HOLD = 3.0  # 1/m: how firmly a traced flow draws the air along, per unit of its speed
 TRUST = 2.0  # m from the inlet in the paper's room, over which that hold falls by e
+PIECE = 0.08  # m in the paper's room; short pieces of line make crossings quick to find
 SWEEPS = 4
 FEEDS = 0.25  # a sector feeds another in which its gas reaches this share of its own level
 
@@ -33,10 +34,14 @@ class Airflow:
         return find_sectors(self.field)
 
     @cached_property
-    def lines(self) -> shapely.MultiLineString:
-        """The traced flows and the sectors' boundaries, whose crossing affords evidence."""
-        boundaries = [sector.boundary for sector in self.sectors]
-        return shapely.MultiLineString([flow.points for flow in self.flows] + boundaries)
+    def segments(self) -> Floats:
+        """The pieces (n, 2, 2) of the traced flows and the sectors' boundaries."""
+        lines = [flow.points for flow in self.flows] + [sector.boundary for sector in self.sectors]
+        short = shapely.segmentize(list(map(shapely.LineString, lines)), PIECE * self.space.scale)
+        pieces = [
+            np.stack([line[:-1], line[1:]], axis=1) for line in map(shapely.get_coordinates, short)
+        ]
+        return np.vstack([np.empty((0, 2, 2)), *pieces])
 
     @cached_property
     def shares(self) -> Floats:

@@ -151,7 +151,7 @@ class SourceLayer(_OdourLayer):
     def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
         candidates, finding = found.candidates, found.finding
         heights = np.sqrt(finding.probabilities)[:, None] * TALLEST_BAR * found.scale
-        for row in np.flatnonzero(finding.probabilities > FAINTEST):
+        for row in np.flatnonzero(finding.probabilities > FAINTEST).tolist():
             foot, rise = candidates.stretches[row], heights[row] * candidates.normals[row]
             canvas.area([*foot, *(foot[::-1] + rise)], self.ink, 0.75)
         for row in range(NUMBERED - 1, candidates.outer, NUMBERED):

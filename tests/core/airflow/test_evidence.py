@@ -10,6 +10,7 @@ from core.airflow.evidence import (
     cluster,
     combine,
     conditionals,
+    crossings,
     measured_directions,
     posterior,
     telling_places,
@@ -152,3 +153,13 @@ def test_measured_wind_corrects_the_field_and_conserves_air(tree):
     assert (wind.at(places)[:, 0] > 0).all()
     rim = tree.space.mesh.rim
     assert wind.on_faces[rim] == pytest.approx(airflow.inflow[rim], abs=1e-4)
+
+
+def test_crossings_agree_with_shapely(tree):
+    path = 1 + np.random.default_rng(0).normal(0, 0.08, (200, 2)).cumsum(axis=0)
+    places, finders = crossings(tree.airflows, path)
+    for number, airflow in enumerate(tree.airflows):
+        met = shapely.multilinestrings(airflow.segments).intersection(shapely.LineString(path))
+        expected = np.sort(shapely.get_coordinates(met), axis=0)
+        assert len(expected) > 3
+        assert np.sort(places[finders == number], axis=0) == pytest.approx(expected)
