@@ -11,6 +11,7 @@ from core.geometry import Floats, wrap
 
 Angles = tuple[int, ...]  # the components of a vector that are directions
 Function = Callable[[Floats], Floats]
+_SIGNS = np.array([[1.0, -1.0], [-1.0, 1.0]])
 _FEW = 40  # values that plain Python scans faster than numpy wraps them
 
 
@@ -110,6 +111,10 @@ def inverse(covariance: Floats) -> Floats:
         a, b, c, d = covariance.ravel().tolist()
         if volume := a * d - b * c:
             return np.array([[d / volume, -b / volume], [-c / volume, a / volume]])
+    elif covariance.shape[-2:] == (2, 2):
+        a, b, c, d = (covariance[..., row, column] for row in (0, 1) for column in (0, 1))
+        if (volumes := a * d - b * c).all():
+            return np.asarray(covariance[..., ::-1, ::-1].mT * _SIGNS / volumes[..., None, None])
     try:
         return np.linalg.inv(covariance)
     except np.linalg.LinAlgError:

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from core.geometry import Floats
+from core.tracking.neighbours import nearest
 
 MEMORY = 40  # scans
 FRESH = 2.0  # scans; a plot counts as 1 / (age + FRESH), since clutter comes in bursts
@@ -33,19 +33,18 @@ class ClutterMap(NamedTuple):
         return ClutterMap(np.concatenate([recent, added])[-MOST_POINTS:], self.scans + 1)
 
     def density(self, positions: Floats, ranges: Floats) -> Floats:
-        """False plots per m² and scan: (k - 1) / (pi d² scans), d being the kth point's distance.
+        """False plots per m² and scan: the rate of the k - 1 nearest, over the circle to the kth.
 
         That needs no cell size, so it serves a marina and the open sea alike.
         """
         prior = STRAY_PLOTS * _thinning(ranges)
         if len(self.points) < NEIGHBOURS or not len(positions):
             return prior
-        tree = KDTree(self.points[:, :2], balanced_tree=False, compact_nodes=False)
-        distances, nearest = tree.query(positions, NEIGHBOURS)
+        distances, near = nearest(self.points[:, :2], positions, NEIGHBOURS)
         full = len(self.points) == MOST_POINTS
         scans = int(self.scans - self.points[0, 2]) if full else min(self.scans, MEMORY)
         recency = 1 / (np.arange(MEMORY + 1) + FRESH)
-        ages = (self.scans - 1 - self.points[nearest[:, :-1], 2]).astype(int)
+        ages = (self.scans - 1 - self.points[near[:, :-1], 2]).astype(int)
         rate = recency[ages].sum(axis=1) / recency[:scans].sum()
         area = math.pi * (distances[:, -1] ** 2 + (0.02 * ranges) ** 2 + FINEST**2)
         return np.asarray(prior + rate / area)

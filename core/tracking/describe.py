@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.filters.gaussian import inverse
 from core.geometry import NAUTICAL_MILE, Bools, Floats, length
 from core.settings.tracking import TrackingSettings
 from core.tracking import imm
@@ -81,6 +82,6 @@ def _berthed(tracks: Tracks, mean: Floats, covariance: Floats) -> Bools:
     gone = length(tracks.trail[:, -2:, 1:] - tracks.berths[:, None])
     near = (gone.min(axis=1) < room) & (gone.mean(axis=1) < half_run / 2)
     velocity = mean[:, 2:, None]
-    squared = (velocity.mT @ np.linalg.solve(covariance[:, 2:, 2:], velocity))[:, 0, 0]
+    squared = (velocity.mT @ inverse(covariance[:, 2:, 2:]) @ velocity)[:, 0, 0]
     clear = (squared > CLEAR_MOTION**2) & tracks.steady
     return np.asarray(near & ~clear & (tracks.hits >= TRAIL))

@@ -8,10 +8,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from core.geometry import Bools, Floats, direction, length, wrap
 from core.settings.tracking import TrackingSettings
+from core.tracking.neighbours import nearest
 from core.tracking.tracks import Tracks
 
 QUIET_ODDS = 3.0  # the most that a plot counts for behind a target that has cast no ghosts
@@ -101,9 +101,9 @@ def _nearness(
     """From 0 to 1, how likely each plot is to be split off the nearest target's echo."""
     if not known.any() or not len(plots):
         return np.zeros(len(plots))
-    distances, nearest = KDTree(sight[known]).query(plots)
+    distances, near = nearest(sight[known], plots, 1)
     radii = settings.split_distance + np.fmax(lengths[known], 0.0) / 2
-    return _within(distances / (radii[nearest] + 1e-3))
+    return _within(distances / (radii[near] + 1e-3))[:, 0]
 
 
 def _within(ratio: Floats) -> Floats:

@@ -165,12 +165,13 @@ class Lookout:
 
     def _publish(self) -> None:
         tracks, before = self._history.tracks, self._echoes
-        self._cancelled.intersection_update(tracks.keys.tolist())
+        keys = tracks.keys.tolist()
+        self._cancelled.intersection_update(keys)
         watched = np.full(len(tracks.keys), self.settings.automatic)
         for zone in guard_zones(self.settings).values():
             watched |= zone.holds(tracks.places(self._time) - self._antenna, self._heading)
         likely = tracks.confirmed | ((tracks.existence > SHOWN_EXISTENCE) & (tracks.hits > 1))
-        shown = (watched & likely) | tracks.wanted | np.isin(tracks.keys, list(before))
+        shown = (watched & likely) | tracks.wanted | np.array([key in before for key in keys], bool)
         self._echoes = {}
         for key, echo in describe(tracks.only(shown), self._antenna, self.settings).items():
             if key in self._cancelled:

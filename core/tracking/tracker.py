@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from core.geometry import Bools, Floats, Ints, length
 from core.radar.scan import Plots, Scan
@@ -17,6 +16,7 @@ from core.settings.tracking import TrackingSettings
 from core.tracking import association, clutter, ghosts, imm, noise, signature, visibility
 from core.tracking.birth import start
 from core.tracking.models import BANKS, agility_of
+from core.tracking.neighbours import nearest
 from core.tracking.tracks import Tracks
 
 GATE = 20.0  # squared deviations
@@ -139,11 +139,10 @@ class Step:
         count = len(tracks.keys)
         places = tracks.places(scan.time)
         times, antennas = np.full(count, scan.time), np.zeros((count, 2)) + scan.origin
-        nearest = np.empty((count, 0), int)
+        near = np.empty((count, 0), int)
         if len(plots):
-            ranks = list(range(1, min(CANDIDATES, len(plots)) + 1))
-            nearest = KDTree(plots.positions).query(places, ranks)[1]
-            times, antennas = plots.times[nearest[:, 0]], plots.origins[nearest[:, 0]]
+            near = nearest(plots.positions, places, min(CANDIDATES, len(plots)))[1]
+            times, antennas = plots.times[near[:, 0]], plots.origins[near[:, 0]]
         times = np.maximum(times, tracks.times)
         steps, sight = times - tracks.times, places - antennas
         agility = agility_of(length(sight), noise.glints(tracks.lengths, self._settings))
@@ -161,7 +160,7 @@ class Step:
             existence=tracks.existence * (1 - np.where(tracks.mature, MATURE_DEATH, YOUNG_DEATH)),
             sizes=np.full(count, np.nan) if rescaled else tracks.sizes,
         )
-        return tracks, antennas, nearest
+        return tracks, antennas, near
 
     def _gated(self) -> Pairs:
         plots, tracks = self._scan.plots, self._tracks

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from core.geometry import Bools, Floats, Ints, direction, length, wrap
 from core.radar.scan import Scan
+from core.tracking.neighbours import nearest
 
 SHADOWED = 0.5  # of the usual chance of a plot, behind another target or behind land
 MERGED = 0.4  # likewise, where two targets may give one echo
@@ -48,7 +48,7 @@ def unresolved(scan: Scan, sight: Floats, lengths: Floats, solid: Bools) -> Ints
     rows = np.flatnonzero(solid)
     if len(rows) < 2:
         return partners
-    others = rows[KDTree(sight[rows]).query(sight[rows], [2])[1][:, 0]]
+    others = rows[nearest(sight[rows], sight[rows], 2)[1][:, 1]]
     ranges, bearings = length(sight), direction(sight)
     sizes = np.fmax(lengths, SMALL_BOAT)
     depth = sizes[rows] + sizes[others]
