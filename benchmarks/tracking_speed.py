@@ -15,7 +15,8 @@ from core.vessels import OwnShip
 
 PERIOD = 2.5  # s
 SCANS, WARM_UP = 45, 25
-PEER_SCANS = 6
+PEER_SCANS = 3
+ROUNDS = 3  # in turn; each side's best counts, since other programs can only slow it
 FALSE_PLOTS = 20
 RANGE_SIGMA, BEARING_SIGMA = 3.0, np.radians(0.3)
 DETECTION = 0.9
@@ -90,7 +91,9 @@ def stone_soup(count: int) -> float:
 
 
 def measure() -> Iterator[Figure]:
-    (few, found), (many, found_of_many), peer = ours(50), ours(500), stone_soup(50)
+    rounds = [(ours(50), stone_soup(50)) for _ in range(ROUNDS)]
+    (few, found), peer = map(min, zip(*rounds, strict=True))
+    many, found_of_many = ours(500)
     yield Figure("A scan of 50 targets and 20 false plots", few, "ms")
     yield Figure("    targets tracked", found, at_least=48, at_most=52)
     yield Figure("The same in Stone Soup's JPDAwithLBP", peer, "ms")

@@ -14,7 +14,7 @@ import shapely
 from scipy import ndimage
 
 from core.geometry import Bools, Floats, Ints, length, unit
-from core.radar.scan import MARKED, Plots, Scan
+from core.radar.scan import MARKED, Scan
 from core.settings.tracking import TrackingSettings
 from core.vessels import Target
 
@@ -27,6 +27,10 @@ MOST_EVIDENCE = 120
 LABEL_EVERY, TRACE_EVERY = 4, 8  # scans between looks for new land, and tracings of its outline
 BEAM_SMEAR = 2.0  # beam widths over which a strong point echo spreads
 MOST_VERTICES = 200_000  # beyond which the farthest land is forgotten
+FRINGE = 25.0  # m round a plot, beside half the beam
+CRUMB = 15.0  # times its own area that is other echo there
+_SPIRAL = np.arange(64) + 0.5
+_DISC = np.sqrt(_SPIRAL / len(_SPIRAL))[:, None] * unit(_SPIRAL * math.pi * (3 - math.sqrt(5)))
 _RING = np.vstack([[0.0, 0.0], unit(np.arange(8) * math.tau / 8)])
 
 
@@ -50,21 +54,34 @@ class Shoreline:
     def sift(self, scan: Scan, under_way: Sequence[Target], settings: TrackingSettings) -> Scan:
         """Learn from a scan, and return it without the plots that are land.
 
-        The echoes of targets that are under way teach nothing and are kept.
+        The echoes of targets that are under way teach nothing and are kept. So are those of a
+        ship's size: one may be a ship at anchor, and only a track can tell when she leaves.
         """
         plots = scan.plots
-        smear = BEAM_SMEAR * scan.beam_width * length(plots.positions - plots.origins)
+        ranges = length(plots.positions - plots.origins)
+        smear = BEAM_SMEAR * scan.beam_width * ranges
         extents = np.fmax(np.fmax(plots.down_ranges, plots.cross_ranges - smear), 0.0)
         keep = extents < settings.longest_ship + (scan.reach / 100 if scan.beam_width else 0.0)
+        if scan.occupied is not None:  # a coast cut off by the range would seem to sail along
+            keep &= ~(ranges + plots.down_ranges > scan.reach)
         if settings.learn_shore and scan.occupied is not None and 0 < scan.reach < math.inf:
             self._lay(scan)
-            afloat = self._afloat(scan, under_way)
-            self._learn(scan, scan.occupied, afloat, settings)
+            afloat = self._afloat(scan, extents, under_way)
+            echo = self._learn(scan, scan.occupied, afloat, settings)
+            keep &= ~self._crumbs(scan, echo) | (np.abs(plots.doppler) > MARKED)
             moving = self._at(afloat, plots.positions) | (np.abs(plots.doppler) > MARKED)
-            keep &= moving | ~self._touches(plots, extents)
+            shiplike = extents >= settings.least_shore
+            keep &= moving | shiplike | ~self.touches(plots.positions, extents)
         elif settings.learn_shore and self.land is not None:
             keep &= ~shapely.contains_xy(self.land, *plots.positions.T)
         return scan if keep.all() else scan.keeping(keep)
+
+    def touches(self, places: Floats, extents: Floats) -> Bools:
+        """Whether each echo lies on land or reaches it. A curved quay's centre is on the water."""
+        if not self._cell:
+            return np.zeros(len(places), bool)
+        probes = places[:, None] + (extents / 4 + 1.5 * self._cell)[:, None, None] * _RING
+        return np.asarray(self._at(self._ashore, probes).any(axis=1))
 
     def _lay(self, scan: Scan) -> None:
         """Centre the grid on the antenna, and fill what is new to it from the known land."""
@@ -88,12 +105,15 @@ class Shoreline:
             ashore[east, north], evidence[east, north] = True, LASTING
         self._cell, self._corner, self._evidence, self._ashore = cell, corner, evidence, ashore
 
-    def _afloat(self, scan: Scan, under_way: Sequence[Target]) -> Bools:
+    def _afloat(self, scan: Scan, extents: Floats, under_way: Sequence[Target]) -> Bools:
         """The cells that moving targets cover."""
         afloat = np.zeros_like(self._ashore)
         for target in under_way:
             place = target.position + target.velocity * (scan.time - target.time)
-            radius = target.length / 2 + scan.beam_width * math.dist(place, scan.origin) / 2
+            size = extents[length(scan.plots.positions - place) < extents / 2].max(initial=0.0)
+            radius = (
+                max(target.length, size) / 2 + scan.beam_width * math.dist(place, scan.origin) / 2
+            )
             span = math.ceil(radius / self._cell) + 1
             east, north = (round(value) for value in place / self._cell - self._corner)
             if min(east, north) + span >= 0:
@@ -103,7 +123,8 @@ class Shoreline:
 
     def _learn(
         self, scan: Scan, occupied: Bools, afloat: Bools, settings: TrackingSettings
-    ) -> None:
+    ) -> Bools:
+        """Returns the cells that echo in this scan."""
         pooled = _pooled(occupied)
         index, spokes, sectors, rings = _polar_cells(*pooled.shape)
         echo, seen = pooled.take(index), rings < HALF
@@ -127,6 +148,16 @@ class Shoreline:
         self._ashore = ashore
         if self._changed and (self._scans % TRACE_EVERY == 0 or self.land is None):
             self._trace()
+        return np.asarray(echo & seen)
+
+    def _crumbs(self, scan: Scan, echo: Bools) -> Bools:
+        """The plots that are tiny beside the echoes round them: the ragged fringe of a coast."""
+        plots = scan.plots
+        radii = FRINGE + scan.beam_width * length(plots.positions - plots.origins) / 2
+        filled = self._at(echo, plots.positions[:, None] + radii[:, None, None] * _DISC).mean(
+            axis=1
+        )
+        return np.asarray(filled * math.pi * radii**2 > CRUMB * plots.areas)
 
     def _long(self, lasting: Bools, beam_width: float, least: float) -> Bools:
         """The groups of lasting cells that are longer than a boat smeared by the beam."""
@@ -139,12 +170,6 @@ class Shoreline:
         long = np.zeros(count + 1, bool)
         long[1:] = extents * self._cell > least
         return np.asarray(long.take(labels))
-
-    def _touches(self, plots: Plots, extents: Floats) -> Bools:
-        """Whether each plot lies on land or reaches it. A curved quay's centre is on the water."""
-        radii = extents / 4 + 1.5 * self._cell
-        probes = plots.positions[:, None] + radii[:, None, None] * _RING
-        return np.asarray(self._at(self._ashore, probes).any(axis=1))
 
     def _at(self, grid: Bools, places: Floats) -> Bools:
         cells = np.clip(np.rint(places / self._cell) - self._corner, 0, SIDE - 1).astype(int)

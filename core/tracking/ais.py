@@ -73,11 +73,6 @@ class Fleet:
         fixes = (ship.fix for ship in self._ships.values())
         return [fix for fix in fixes if fix is not None and abs(time - fix.time) < longest]
 
-    def forget(self, mmsi: int) -> None:
-        """Drop a ship's position, until she reports again."""
-        if mmsi in self._ships:
-            self._ships[mmsi].fix = None
-
     def forget_places(self) -> None:
         for ship in self._ships.values():
             ship.fix = None

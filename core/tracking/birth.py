@@ -37,6 +37,7 @@ def start(keys: Ints, plots: Plots, existence: Floats, settings: TrackingSetting
         existence=existence,
         confirmed=np.zeros(count, bool),
         wanted=np.zeros(count, bool),
+        marked=signature.closing(plots) != 0,
         hits=np.ones(count, int),
         misses=np.zeros(count, int),
         credit=np.ones(count),

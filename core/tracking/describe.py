@@ -17,6 +17,7 @@ VAGUE_MISSES = 3
 BERTH = 15.0  # m about its mean place, plus half its length, that a fixed echo may roam
 CLEAR_MOTION = 3.0  # deviations of the velocity
 SLOW = 1.5  # m/s; a slower target is under way only once its velocity is clear
+STUCK = 0.3  # share of the run that its speed implies
 CLEAR_TURN = 1.5  # deviations of the turn rate; less is not worth predicting as an arc
 
 
@@ -28,8 +29,8 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
     weights = tracks.weights * (stationary[:, None] | ~bank.still)  # she is at rest, or she is not
     mean, covariance = imm.combined(tracks.states, weights / weights.sum(axis=1, keepdims=True))
     stationary |= length(mean[:, 2:]) < settings.stationary_speed
-    berthed = _berthed(tracks, mean, covariance)
-    stationary |= berthed
+    berthed = _berthed(tracks, mean, covariance, straight=kinds[:, MODELS.index("CV")] > 0.5)
+    stationary |= berthed | _stuck(tracks, length(mean[:, 2:]))
     mean[berthed, :2], mean[stationary, 2:] = tracks.berths[berthed], 0.0
 
     turning = np.arange(len(mean)), (tracks.weights * bank.turning).argmax(axis=1)
@@ -74,7 +75,7 @@ def _statuses(
     return np.select([held, ready & tracks.mature & ~stationary], ["tracked", "lost"], "acquiring")
 
 
-def _berthed(tracks: Tracks, mean: Floats, covariance: Floats) -> Bools:
+def _berthed(tracks: Tracks, mean: Floats, covariance: Floats, straight: Bools) -> Bools:
     """The tracks that have got nowhere, and whose velocity could well be noise."""
     room = BERTH + np.fmax(tracks.lengths, 0.0) / 2
     speeds = np.maximum(length(mean[:, 2:]), SLOW)
@@ -83,5 +84,11 @@ def _berthed(tracks: Tracks, mean: Floats, covariance: Floats) -> Bools:
     near = (gone.min(axis=1) < room) & (gone.mean(axis=1) < half_run / 2)
     velocity = mean[:, 2:, None]
     squared = (velocity.mT @ inverse(covariance[:, 2:, 2:]) @ velocity)[:, 0, 0]
-    clear = (squared > CLEAR_MOTION**2) & tracks.steady
+    clear = (squared > CLEAR_MOTION**2) & tracks.steady & straight | tracks.marked
     return np.asarray(near & ~clear & (tracks.hits >= TRAIL))
+
+
+def _stuck(tracks: Tracks, speeds: Floats) -> Bools:
+    """The tracks whose last plots all fell on one spot, whatever speed they came there with."""
+    spans = tracks.trail.max(axis=1) - tracks.trail.min(axis=1)
+    return (length(spans[:, 1:]) < STUCK * speeds * spans[:, 0]) & (tracks.hits >= TRAIL)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from msgspec.structs import replace
 
-from core.geometry import Floats, Point, length, wrap
+from core.geometry import Bools, Floats, Point, length, wrap
 from core.hypotheses import HypothesisTree, Judge
 from core.messages import Command
 from core.messages.marine import AisReport
@@ -15,11 +15,13 @@ from core.settings.tracking import TrackingSettings
 from core.tracking import ais, doubts
 from core.tracking.describe import describe
 from core.tracking.history import History
+from core.tracking.tracks import Tracks
 from core.tracking.zones import guard_zones
 from core.vessels import OwnShip, Target, carried
 
 SHOWN_EXISTENCE = 0.5  # from which a tentative track is shown as being acquired
 MOST_PLOTS = 2000  # a scan; the nearest are kept
+LEAVING = 30.0  # m from its mean place
 FOUND_AGAIN = 9.0  # squared deviations within which a new track is a lost target
 
 
@@ -71,11 +73,7 @@ class Lookout:
             self._restart()
         turned = float(np.nan_to_num(wrap(own.heading - self._heading)))
         self._time, self._antenna, self._heading = scan.time, scan.origin, own.heading
-        under_way = [
-            target
-            for target in self._echoes.values()
-            if target.status == "tracked" and not target.stationary
-        ]
+        under_way = [t for t in self._echoes.values() if t.status == "tracked" and not t.stationary]
         scan = self.shore.sift(_sound(scan), under_way, self.settings)
         self.plots = scan.plots
         ended = self._history.advance(scan, turned, self.settings)
@@ -172,6 +170,8 @@ class Lookout:
             watched |= zone.holds(tracks.places(self._time) - self._antenna, self._heading)
         likely = tracks.confirmed | ((tracks.existence > SHOWN_EXISTENCE) & (tracks.hits > 1))
         shown = (watched & likely) | tracks.wanted | np.array([key in before for key in keys], bool)
+        if self.settings.learn_shore:
+            shown &= tracks.wanted | ~self._aground(tracks)
         self._echoes = {}
         for key, echo in describe(tracks.only(shown), self._antenna, self.settings).items():
             if key in self._cancelled:
@@ -181,6 +181,12 @@ class Lookout:
             if echo.status == "tracked" and (old is None or old.status != "tracked"):
                 number = self._found_again(echo) or number
             self._echoes[key] = replace(echo, id=number or self._issue())
+
+    def _aground(self, tracks: Tracks) -> Bools:
+        """The tracks on learnt land that are not plainly on their way somewhere."""
+        places = tracks.trail[:, -1, 1:]
+        leaving = tracks.marked | (tracks.steady & (length(places - tracks.berths) > LEAVING))
+        return self.shore.touches(places, np.fmax(tracks.lengths, 0.0)) & ~leaving
 
     def _lose(self, key: int, scan: Scan) -> None:
         """Mark the loss of a moving target, unless it left the range or AIS still has it."""

@@ -9,6 +9,7 @@ GAIN = 0.2  # of a new plot on a track's length and size
 OWN_SPREAD = 0.5  # of the logarithm of one target's size, from scan to scan
 ANY_SPREAD = 1.5  # likewise, between unrelated echoes
 ODD_SIZES = 0.2  # share of a target's plots that are split, merged or faded
+MARKED_AT_REST = 0.2  # how much less likely a Doppler mark is on a fixed object
 DOPPLER_SPEED = 1.5  # m/s along the line of sight, about where the radar starts to mark an echo
 
 

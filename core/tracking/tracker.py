@@ -206,8 +206,12 @@ class Step:
         states = self._forecast.corrected(tracks.states, rows, taken.positions, blur)
         tracks.means[rows], tracks.covariances[rows] = states
         weights = tracks.weights[rows] * taken.densities ** (1 / blur[:, None]) + 1e-300
+        weights[:, self._bank.still] *= (
+            signature.MARKED_AT_REST ** self._marked[taken.columns, None]
+        )
         tracks.weights[rows] = weights / weights.sum(axis=1, keepdims=True)
         tracks.hits[rows] += 1
+        tracks.marked[rows] = self._marked[taken.columns]
         tracks.watched[rows] += (tracks.times - self._picture.tracks.times)[rows]
         gain = 1 / np.minimum(tracks.hits[rows, None], BERTH_PLOTS)
         tracks.berths[rows] += gain * (plots.positions - tracks.berths[rows])

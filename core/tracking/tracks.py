@@ -25,6 +25,7 @@ class Tracks(NamedTuple):
     existence: Floats  # (n,)
     confirmed: Bools  # (n,)
     wanted: Bools  # (n,) acquired by hand
+    marked: Bools  # (n,) whether Doppler marked the last plot
     hits: Ints  # (n,)
     credit: Floats  # (n,) the hits, each counted as far as it was above suspicion
     ghosts: Floats  # (n,) how many it casts in a scan

@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import numpy as np
@@ -8,21 +9,28 @@ from core.geometry import unit
 from core.radar.scan import Plots, Scan
 from core.radar.shoreline import Shoreline, outlines
 from core.settings.tracking import TrackingSettings
-from core.vessels import Target
+from core.tracking import Lookout
+from core.vessels import OwnShip, Target
 
 ROWS, CELLS = 512, 256
 QUAY, BOAT, SHIP = (-300, 200, 300, 220), (100, -104, 108, -96), (-250, -220, -50, -190)
 POLAR = unit(np.arange(ROWS) * math.tau / ROWS)[:, None] * (np.arange(CELLS)[:, None] + 0.5) / CELLS
 
 
-def look(shore, scans, boxes, origin=(0, 0), reach=500.0, swept=None, moving=(), **settings):
-    """The plots that are left of the last scan; each box (west, south, east, north) gives one."""
+def scan_of(boxes, origin=(0, 0), reach=500.0, swept=None, time=0.0):
+    """Each box (west, south, east, north) gives one plot."""
     places, corners = POLAR * reach + origin, np.reshape(boxes, (-1, 2, 2))
     occupied = np.zeros((ROWS, CELLS), bool)
-    for low, high in corners:
-        occupied |= ((low <= places) & (places <= high)).all(axis=2)
-    plots = Plots.at(0.0, corners.mean(axis=1), origin)
-    scan = Scan(0.0, np.array(origin, float), plots, reach, 0.05, occupied, swept)
+    for (west, south), (east, north) in corners:
+        x, y = places[..., 0], places[..., 1]
+        occupied |= (west <= x) & (x <= east) & (south <= y) & (y <= north)
+    plots = Plots.at(time, corners.mean(axis=1), origin)
+    return Scan(time, np.array(origin, float), plots, reach, 0.05, occupied, swept)
+
+
+def look(shore, scans, boxes, origin=(0, 0), reach=500.0, swept=None, moving=(), **settings):
+    """The plots that are left of the last scan."""
+    scan = scan_of(boxes, origin, reach, swept)
     for _ in range(scans):
         left = shore.sift(scan, moving, TrackingSettings(**settings))
     return left.plots
@@ -86,3 +94,25 @@ def test_outlines_cover_exactly_the_true_cells(share):
     land = shapely.union_all(outlines(mask))
     east, north = np.indices(mask.shape) + 0.5
     np.testing.assert_array_equal(shapely.contains_xy(land, east, north), mask)
+
+
+def test_a_ship_that_lay_long_enough_to_be_land_is_tracked_when_she_creeps_away():
+    lookout, here, seen = Lookout(TrackingSettings()), np.zeros(2), []
+    for time in 2.5 * np.arange(64):
+        north = 120 + 2.0 * max(time - 40, 0)
+        scan = scan_of([(-10, north - 70, 10, north + 70)], time=time)
+        plots = dataclasses.replace(scan.plots, down_ranges=np.array([140.0]))
+        lookout.update(dataclasses.replace(scan, plots=plots), OwnShip(time, here, here, 0.0))
+        seen.append((lookout.shore.land, lookout.targets(time)))
+    assert seen[15][0] is not None and not seen[15][1]
+    assert all(targets and targets[0].speed > 1 for _, targets in seen[32:])
+    assert seen[-1][0] is None or not shapely.contains_xy(seen[-1][0], 0, [120, north]).any()
+
+
+def test_complaint_1_the_fringe_of_a_coast_and_its_cut_off_end_give_no_plots():
+    crumb, boat, cut_off = (0, 224, 3, 226), (100, 172, 110, 180), (-30, -520, 30, -470)
+    scan = scan_of([QUAY, crumb, boat, cut_off])
+    sizes = {"areas": np.array([12000, 6, 200, 1500]), "down_ranges": np.array([600, 2, 8, 30])}
+    scan = dataclasses.replace(scan, plots=dataclasses.replace(scan.plots, **sizes))
+    left = Shoreline().sift(scan, [], TrackingSettings()).plots
+    np.testing.assert_array_equal(left.positions, [(105, 176)])
