@@ -210,7 +210,7 @@ def test_complaint_9_no_menu_or_dialog_is_bright_at_night(console, session):
     ):
         pixels = brightness(widget)
         assert pixels.mean() < 30, widget
-        assert (pixels > 200).mean() < 0.0005, widget
+        assert (pixels > 200).sum() <= 40, widget  # a text cursor, which Qt draws inverted
 
 
 @pytest.mark.parametrize("name", demos())
