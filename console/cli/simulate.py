@@ -12,8 +12,8 @@ from console.cli.options import read_overrides
 from core.errors import InputError
 from core.settings import Settings
 from devices.inputs import open_inputs
-from devices.links.profiles import is_profile, profile_text, write_profile
-from devices.simulators.served import Options, Rig
+from devices.links.profiles import is_profile, profile_text, read_profile, write_profile
+from devices.simulators.served import TITLE, Options, Rig
 
 
 def simulate(arguments: argparse.Namespace) -> int:
@@ -22,10 +22,8 @@ def simulate(arguments: argparse.Namespace) -> int:
     source = open_inputs([name if named else f"demo:{name}"]).source
     settings = Settings().changed(source.defaults).changed(read_overrides(arguments))
     options = Options(arguments.via, arguments.radar, arguments.interface, arguments.transmit)
-    if arguments.profile and arguments.profile.exists() and not is_profile(arguments.profile):
-        raise InputError(
-            f"{arguments.profile}: exists and is not a profile, so it is left as it is"
-        )
+    if arguments.profile and arguments.profile.exists() and not _is_ours(arguments.profile):
+        raise InputError(f"{arguments.profile}: not a simulation's profile, so it is left as it is")
     with (
         tempfile.TemporaryDirectory(prefix="crossfix-") as folder,
         contextlib.closing(Rig(source, settings, Path(folder), options)) as rig,
@@ -43,6 +41,10 @@ def simulate(arguments: argparse.Namespace) -> int:
         rig.serve(stop, arguments.until)
     print("# The scenario has ended.")
     return 0
+
+
+def _is_ours(path: Path) -> bool:
+    return is_profile(path) and read_profile(path).name.startswith(TITLE)
 
 
 def _read_keyboard(rig: Rig) -> None:

@@ -18,6 +18,10 @@ SLEW = 0.3  # m/s at which the step between two receivers is eased out
 SETTLING = 2.0  # s at the start in which a better receiver takes over at once
 SPIKE = 50.0  # m; a step beyond this and the filter's own doubt must be repeated to be believed
 SPIKES_BELIEVED = 3
+FROZEN = 40.0  # m; twice the step of the coarsest receivers
+FORGETTING = 0.95  # share of a gateway's known lateness that is kept with each new fix
+REPORTED = 4.0  # s for which a reported speed holds
+UNDER_WAY = 1.0  # m/s that a receiver at rest does not report
 EPOCH = 0.9  # s; an equal report within this time is the same one in another sentence
 _POSITION, _VELOCITY = np.eye(2, 4), np.eye(2, 4, 2)
 
@@ -32,6 +36,8 @@ class Positioner:
         self._first = self._fixed = -math.inf
         self._offset: Floats = np.zeros(2)
         self._spikes = 0
+        self._lateness = 0.0  # s, sigma, of the fixes of a gateway that repeats them
+        self._tracks = Selector()
         self._last_fix: Fix | None = None
         self._last_track: GroundTrack | None = None
 
@@ -39,14 +45,18 @@ class Positioner:
         """Returns whether the fix was used."""
         choice = self.selector.choose(fix.time, fix.source, 0, settings.position_sources)
         last = self._last_fix
-        repeated = (
-            last and (last.lat, last.lon) == (fix.lat, fix.lon) and self.age(fix.time) < EPOCH
-        )
-        if choice == "ignore" or repeated:
+        repeated = last is not None and (last.lat, last.lon) == (fix.lat, fix.lon)
+        if choice == "ignore" or (repeated and self.age(fix.time) < EPOCH):
             return False
+        if last and repeated and (run := self._run(last, fix)) > settings.position_noise:
+            # A gateway repeats its last position, which would drag her back. She is reckoned on,
+            # until it has stood still for so long that it must be frozen.
+            if run < FROZEN:
+                self._fixed, self._lateness = fix.time, max(self._lateness, fix.time - last.time)
+            return run < FROZEN
         if self.frame is None:
             self.frame, self._first = LocalFrame(fix.lat, fix.lon), fix.time
-        self._last_fix = fix
+        self._last_fix, self._lateness = fix, FORGETTING * self._lateness
         self.convergence = self.frame.convergence(fix.lat, fix.lon)
         position = self.frame.to_local(fix.lat, fix.lon)
         if choice != "same" and fix.time - self._first < SETTLING:
@@ -63,9 +73,10 @@ class Positioner:
             self._offset, self._time = np.zeros(2), time
         else:
             if gap := float(length(self._offset)):
-                self._offset = self._offset * max(0.0, 1 - SLEW * self.age(time) / gap)
+                self._offset = self._offset * max(0.0, 1 - SLEW * min(self.age(time), 1.0) / gap)
             self._predict(time)
-            expected = kalman.expect(self._state, _POSITION, noise * np.eye(2))
+            lag = self._lateness * self.velocity
+            expected = kalman.expect(self._state, _POSITION, noise * np.eye(2) + np.outer(lag, lag))
             doubt = 5 * math.sqrt(expected.covariance.trace())
             if length(position + self._offset - expected.mean) > SPIKE + doubt:
                 self._spikes += 1
@@ -75,12 +86,16 @@ class Positioner:
         return True
 
     def add_track(self, track: GroundTrack, settings: NavigationSettings) -> None:
-        last = self._last_track
+        """The receiver's own if it gives one, or else that of another instrument."""
+        last, foreign = self._last_track, track.source != self.selector.current
+        choice = self._tracks.choose(track.time, track.source, foreign, ())
         repeated = last and last.velocity == track.velocity and track.time - last.time < EPOCH
         stale = self.age(track.time) > settings.position_timeout
-        if repeated or stale or track.source != self.selector.current:
+        if repeated or choice == "ignore":
             return
         self._last_track = track
+        if stale:
+            return
         self._predict(track.time)
         expected = kalman.expect(self._state, _VELOCITY, VELOCITY_NOISE**2 * np.eye(2))
         self._state = correct(self._state, expected, rotate(track.velocity, self.convergence))
@@ -97,6 +112,12 @@ class Positioner:
         """Positions (..., 2) at moments near the last fix."""
         elapsed = np.asarray(times)[..., None] - self._time
         return np.asarray(self._state.mean[:2] + self.velocity * elapsed)
+
+    def _run(self, first: Fix, second: Fix) -> float:
+        """How far she went between two fixes, by the speed that is being reported."""
+        track = self._last_track
+        speed = math.hypot(*track.velocity) if track and second.time - track.time < REPORTED else 0
+        return speed * (second.time - first.time) if speed > UNDER_WAY else 0.0
 
     def _predict(self, time: float) -> None:
         step = time - self._time

@@ -15,6 +15,7 @@ from devices.navico.discovery import Address
 RECEIVE_BUFFER = 8 << 20  # bytes; the system may grant less
 LARGEST_DATAGRAM = 65_536
 MOST_AT_ONCE = 64  # datagrams from one socket, before the others have their turn
+_IP_MULTICAST_ALL = 49
 
 
 class LinkError(OSError):
@@ -84,6 +85,8 @@ def udp_socket(address: Address | None, interface: str = "") -> socket.socket:
         if is_group(host):
             membership = socket.inet_aton(host) + local
             udp.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+            if sys.platform == "linux":  # or it hears the group on every interface
+                udp.setsockopt(socket.IPPROTO_IP, _IP_MULTICAST_ALL, 0)
         failure.pop_all()
     return udp
 

@@ -153,16 +153,29 @@ class Profile(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=T
 
 def is_profile(path: Path) -> bool:
     start = decode(read_start(path, 1 << 16)) if path.is_file() else ""
-    return re.search(r"^\s*(\[\[\s*devices\s*]]|devices\s*=)", start, re.MULTILINE) is not None
+    return re.search(r"^\s*(\[\[\s*devices\s*]]|devices\s*=\s*\[)", start, re.MULTILINE) is not None
 
 
 def read_profile(path: Path) -> Profile:
     document = read_toml(path)
     if isinstance(version := document.get("version"), int) and version > VERSION:
         raise NewerProfileError(f"{path}: version: {version} needs a newer Crossfix")
+    if isinstance(devices := document.get("devices"), list):
+        document["devices"] = [_in_usual_case(device) for device in devices]
     profile = convert({"name": path.stem[:40]} | document, Profile, path)
     maps = tuple(str(path.absolute().parent / name) for name in profile.maps)
     return msgspec.structs.replace(profile, maps=maps, settings=flatten(profile.settings))
+
+
+def _in_usual_case(device: object) -> object:
+    """People write TCP and NMEA."""
+    if not isinstance(device, dict):
+        return device
+    cases = {"type": str.lower, "via": str.lower, "direction": str.lower, "channel": str.upper}
+    return {
+        key: cases[key](value) if key in cases and isinstance(value, str) else value
+        for key, value in device.items()
+    }
 
 
 def profile_text(profile: Profile) -> str:

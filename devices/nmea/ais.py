@@ -11,7 +11,7 @@ from devices.nmea.framer import checksum
 
 _SHIP_MESSAGES = (1, 2, 3, 5, 18, 19, 24, 27)
 _LONG_RANGE = 27
-MOST_PENDING = 64
+MOST_PENDING, MOST_PARTS = 64, 9
 
 
 class AisReader:
@@ -25,7 +25,7 @@ class AisReader:
         _, total, number, group, *_ = body.decode().split(",")
         key = (link, total, group)
         parts = self._pending.pop(key, []) if int(number) > 1 else []
-        if len(parts) != int(number) - 1:
+        if len(parts) != int(number) - 1 or int(total) > MOST_PARTS:
             raise ValueError("a part of the message is missing")
         parts.append(b"!%s*%02X" % (body, checksum(body)))
         if int(number) < int(total):

@@ -9,6 +9,7 @@ from operator import xor
 LONGEST_LINE = 1024  # the standard says 82, which real instruments exceed
 SENTENCE = re.compile(rb"[$!]([A-Z0-9]{4,8},[^$!*\\\x00-\x1f\x7f-\xff]*)(?:\*([0-9A-Fa-f]{1,2}))?")
 _LINE_END = re.compile(rb"[\r\n]+")
+_FINISHED = re.compile(rb"^(?!\s*#).*[$!][^$!*\\]*\*[0-9A-Fa-f]{2}\Z")
 _TAG_BLOCK = re.compile(rb"\\[^\\$!]*\\")
 
 
@@ -45,7 +46,7 @@ class Framer:
     def sentences(self, data: bytes, need_checksum: bool) -> Iterator[bytes]:
         """The bodies of the sentences that these bytes complete: no `$` and no checksum."""
         *lines, self._rest = _LINE_END.split(self._rest + data)
-        if self._rest[-3:-2] == b"*":  # datagrams often end without a line end
+        if _FINISHED.search(self._rest[-LONGEST_LINE:]):  # datagrams often have no line end
             lines.append(self._rest)
             self._rest = b""
         elif len(self._rest) > LONGEST_LINE:

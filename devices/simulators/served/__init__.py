@@ -1,5 +1,5 @@
 """A scenario served as real devices would serve it, for `crossfix simulate`."""
 
-from devices.simulators.served.rig import Options, Rig
+from devices.simulators.served.rig import TITLE, Options, Rig
 
-__all__ = ["Options", "Rig"]
+__all__ = ["TITLE", "Options", "Rig"]

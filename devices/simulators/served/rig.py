@@ -24,6 +24,7 @@ from devices.simulators.served.cables import Cable, Way
 from devices.simulators.served.radar import ServedRadar
 from devices.storage import write_atomically
 
+TITLE = "Simulated: "  # how the name of its profile begins
 POLL = 0.02  # s between looks at the cables, at the most
 # The name, usual way and baud rate of each device, by its packets' source.
 _CABLES: dict[str, tuple[str, Way, int]] = {
@@ -82,7 +83,7 @@ class Rig:
             write_atomically(maps[-1], text)
         devices = [self.radar.device()] if self.radar else []
         return Profile(
-            name=f"Simulated: {self.source.title}"[:40],
+            name=f"{TITLE}{self.source.title}"[:40],
             maps=tuple(str(one.absolute()) for one in maps),
             settings=settings,
             devices=(*devices, *map(_device, self._cables.values())),
