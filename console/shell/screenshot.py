@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtGui import QCursor
 
 from console.preferences import Preferences
 from console.runtime import Run
@@ -23,6 +24,7 @@ def still_window(run: Run, seconds: float, palette: str = "dusk") -> Iterator[Ma
     window = MainWindow(preferences)
     stage = window.show_run(run)
     try:
+        QCursor.setPos(-99, -99)  # so that nothing is drawn as under the pointer
         window.show()
         stage.player.pause(True)
         stage.player.skip(seconds)

@@ -109,7 +109,6 @@ class Table(QTableView):
         self._model = _Model(columns)
         self._updating = False
         self.setModel(self._model)
-        self.setViewportMargins(6, 0, 6, 0)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)

@@ -10,13 +10,15 @@ from console.widgets.canvas import Camera, Canvas, polygon, sketch_points
 from console.widgets.plan import DRAG, ZOOM_STEP
 from console.widgets.theme import theme
 from console.widgets.tree_layout import TreeLayout
-from core.geometry import Floats, Ints, length
+from core.geometry import Floats, length
 from core.hypotheses import Hypothesis, HypothesisTree
 
 MARGIN = 14  # pixels
 ROW, THUMBNAIL_ROW = 32, 76  # pixels, at most, for a leaf without and with a picture
 COLUMN, LEAF_LABEL = 170, 190  # pixels, at most
 LEGIBLE_ROW, LEGIBLE_COLUMN = 13, 46  # pixels that a label needs
+STEM = 0.6  # columns before a root, which hold its label
+WORTH_NAMING = 0.05  # probability
 HEAVIEST = 7.0  # pixels, for a branch that is certain
 CURVED = 120  # branches at most; the lighter ones are straight hairlines, which are far quicker
 _ARROWS: dict[int, tuple[int, int]] = {
@@ -98,8 +100,8 @@ class TreeView(QWidget):
             return
         offsets = np.array([event.position().x(), event.position().y()]) - self._pixels()
         leaves = np.array([not children for children in self._layout.children[:-1]])
-        label = np.where(leaves, LEAF_LABEL, 0.6 * self._pitch()[0])
-        offsets[:, 0] -= 0.95 * np.clip(offsets[:, 0], 0, label)  # a label is part of its node
+        label = np.clip(offsets[:, 0], -STEM * self._pitch()[0] * ~leaves, LEAF_LABEL * leaves)
+        offsets[:, 0] -= 0.95 * label  # a label is part of its node
         nearest = int(length(offsets).argmin())
         hit = length(offsets[nearest]) < max(22, self._pitch()[1] / 2)
         self.select(self._layout.tree.nodes[nearest].key if hit else None)
@@ -133,7 +135,7 @@ class TreeView(QWidget):
         return np.array([self.width() - MARGIN - label, self.height() - 1.5 * MARGIN])
 
     def _extent(self) -> Floats:
-        return np.maximum([self._layout.column_count - 1, self._layout.row_count], 1.0)
+        return np.maximum([self._layout.column_count - 1 + STEM, self._layout.row_count], 1.0)
 
     def _pitch(self) -> Floats:
         """Pixels from column to column, and from row to row."""
@@ -143,18 +145,15 @@ class TreeView(QWidget):
     def _pixels(self) -> Floats:
         pitch = self._pitch()
         self._pan = np.clip(self._pan, np.minimum(self._room() - pitch * self._extent(), 0), 0)
-        places = np.column_stack([self._layout.depths, self._layout.rows])
+        places = np.column_stack([self._layout.depths + STEM, self._layout.rows])
         return np.asarray(places * pitch + self._pan + MARGIN)
 
     def _paint_branches(self, canvas: Canvas, pixels: Floats) -> None:
         layout, painter = self._layout, canvas.painter
-        starts = pixels[layout.parents]
+        stems = pixels - (STEM * self._pitch()[0], 0)
+        starts = np.where(layout.parents[:, None] < 0, stems, pixels[layout.parents])
         low, high = np.minimum(starts, pixels), np.maximum(starts, pixels)
-        seen = (
-            (layout.parents >= 0)
-            & (high >= 0).all(1)
-            & (low <= (self.width(), self.height())).all(1)
-        )
+        seen = (high >= 0).all(1) & (low <= (self.width(), self.height())).all(1)
         order = np.flatnonzero(seen)
         order = order[np.argsort(layout.probabilities[order] + layout.best[order], kind="stable")]
         crowded = len(order) > CURVED
@@ -167,7 +166,7 @@ class TreeView(QWidget):
         for number in heavy.tolist():
             (x0, y0), (x1, y1) = starts[number].tolist(), pixels[number].tolist()
             path = QPainterPath(QPointF(x0, y0))
-            path.cubicTo(x0 + 0.45 * (x1 - x0), y0, x0 + 0.2 * (x1 - x0), y1, x1, y1)
+            path.cubicTo(x0 + 0.25 * (x1 - x0), y0, x0 + 0.05 * (x1 - x0), y1, x1, y1)
             weight = 0.0 if layout.pruned[number] else float(layout.probabilities[number])
             ink = "accent" if layout.best[number] else "faint"
             canvas.pen(
@@ -176,30 +175,32 @@ class TreeView(QWidget):
             painter.drawPath(path)
 
     def _paint_nodes(self, canvas: Canvas, pixels: Floats) -> None:
+        """Where there is no room for all, the selected, the best and the likeliest are named."""
         layout, (across, down) = self._layout, self._pitch().tolist()
-        inside = (pixels > (-LEAF_LABEL, -down)).all(1) & (
-            pixels < (self.width(), self.height() + down)
-        ).all(1)
-        roomy = inside & (layout.heights * down >= LEGIBLE_ROW) & (across >= 12)
-        canvas.pen("muted", 1.0 if down < 3 else 3.0)
-        canvas.painter.drawPoints(polygon(pixels[inside & ~roomy]))
+        beyond = (self.width() + across, self.height() + down)
+        inside = (pixels > (-LEAF_LABEL, -down)).all(1) & (pixels < beyond).all(1)
         picked = layout.index.get(self.selected or "", -1)
-        shown: Ints = np.flatnonzero(roomy)
-        for number in {*shown.tolist(), layout.index.get(layout.tree.best or "", -1), picked} - {
-            -1
-        }:
-            x, y = pixels[number].tolist()
+        claim = layout.probabilities + layout.best + 2 * (np.arange(len(pixels)) == picked)
+        wanted = inside & ((layout.heights * down >= LEGIBLE_ROW) | (claim >= WORTH_NAMING))
+        canvas.pen("muted", 1.0 if down < 3 else 3.0)
+        canvas.painter.drawPoints(polygon(pixels[inside & ~wanted & ~layout.pruned]))
+        if down >= 6:
+            for x, y in pixels[inside & ~wanted & layout.pruned].tolist():
+                _cross(canvas, x, y, 2.5)
+        named: dict[tuple[int, bool], list[float]] = {}
+        for number in sorted(np.flatnonzero(wanted).tolist(), key=lambda one: -claim[one]):
+            (x, y), leaf = pixels[number].tolist(), not layout.children[number]
             self._paint_node(canvas, number, x, y, number == picked)
-            leaf = not layout.children[number]
-            if leaf or across >= LEGIBLE_COLUMN:
-                self._paint_label(canvas, number, x, y, None if leaf else across - 14, down)
+            others = named.setdefault((layout.depths[number], leaf), [])
+            free = all(abs(y - other) >= LEGIBLE_ROW - 1e-6 for other in others)
+            if free and (leaf or across >= LEGIBLE_COLUMN):
+                others.append(y)
+                self._paint_label(canvas, number, x, y, None if leaf else across, down)
 
     def _paint_node(self, canvas: Canvas, number: int, x: float, y: float, picked: bool) -> None:
         layout, painter = self._layout, canvas.painter
         if layout.pruned[number]:
-            canvas.pen("muted", 1.5)
-            painter.drawLine(QPointF(x - 4, y - 4), QPointF(x + 4, y + 4))
-            painter.drawLine(QPointF(x - 4, y + 4), QPointF(x + 4, y - 4))
+            _cross(canvas, x, y, 4.0)
         elif layout.tree.nodes[number].verdict == "confirmed":
             canvas.fill("good")
             painter.drawRect(QRectF(x - 5, y - 5, 10, 10))
@@ -214,9 +215,9 @@ class TreeView(QWidget):
     def _paint_label(
         self, canvas: Canvas, number: int, x: float, y: float, room: float | None, row: float
     ) -> None:
-        """Beside a leaf; above the branch that leaves any other node, within `room`."""
+        """Beside a leaf; for any other node, within `room` above the branch that leads to it."""
         layout, painter = self._layout, canvas.painter
-        node, left = layout.tree.nodes[number], x + (13 if room is None else 7)
+        node, left = layout.tree.nodes[number], x + 13
         if room is None and layout.tree.thumbnails and row >= 22 and node.sketch:
             box = QRectF(left, y - row / 2 + 2, 1.3 * row, row - 4)
             camera = Camera.fitting(sketch_points(node.sketch), box)
@@ -226,12 +227,17 @@ class TreeView(QWidget):
         certain = node.parent is None and node.probability > 1 - 1e-9
         share = "" if certain else units.percent(node.probability)
         state = node.verdict or ("pruned" if node.pruned else share)
-        metrics, width = painter.fontMetrics(), room or self.width() - left - 4
+        width = self.width() - left - 4 if room is None else min(0.9 * room, x + 4)
+        metrics = painter.fontMetrics()
         spare = int(width) - metrics.horizontalAdvance(f"  {state}")
-        name = (
-            metrics.elidedText(node.label, Qt.TextElideMode.ElideRight, spare) if spare > 24 else ""
-        )
+        name = metrics.elidedText(node.label, Qt.TextElideMode.ElideRight, spare) * (spare > 24)
+        text = f"{name}  {state}".strip()
         painter.setPen(canvas.palette.colour("muted" if layout.pruned[number] else "text"))
-        painter.drawText(
-            QPointF(left, y + 4 if room is None else y - 7), f"{name}  {state}".strip()
-        )
+        place = (left, y + 4) if room is None else (x + 4 - metrics.horizontalAdvance(text), y - 8)
+        painter.drawText(QPointF(*place), text)
+
+
+def _cross(canvas: Canvas, x: float, y: float, arm: float) -> None:
+    canvas.pen("muted", 1.0 if arm < 3 else 1.5)
+    canvas.painter.drawLine(QPointF(x - arm, y - arm), QPointF(x + arm, y + arm))
+    canvas.painter.drawLine(QPointF(x - arm, y + arm), QPointF(x + arm, y - arm))
