@@ -12,6 +12,7 @@ from core.planning import Grid
 
 MOST_CELLS = 40_000  # a larger field gets larger cells
 CONE_RAY = math.radians(3)  # between the rays that outline a cone
+BATCH = 20_000  # pairs of a ray and a wall that are tested at once
 COVER_LINES = 4  # across each cell, along which it is measured how much is in view
 REMOTE = 1e-9  # chance of a detection's error, below which it counts as impossible
 
@@ -47,13 +48,16 @@ class Field:
         x, y = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
         cos, sin = unit(angles).T.reshape(2, -1, *[1] * x.ndim)
         nearest = np.full((len(angles), *x.shape), np.inf)
-        for (wall_x, wall_y), (dx, dy) in self._walls:
+        batch = math.ceil(BATCH / nearest.size)
+        for first in range(0, len(self._walls), batch):
+            walls = self._walls[first : first + batch].reshape(-1, 4)
+            wall_x, wall_y, dx, dy = walls.T.reshape(4, -1, *[1] * nearest.ndim)
             slant = cos * dy - sin * dx
             slant = np.where(abs(slant) < 1e-12, 1e-12, slant)
             distance = ((wall_x - x) * dy - (wall_y - y) * dx) / slant
             along = ((wall_x - x) * sin - (wall_y - y) * cos) / slant
             hit = (distance > 0) & (abs(along - 0.5) <= 0.5 + 1e-9)
-            nearest = np.where(hit, np.minimum(nearest, distance), nearest)
+            nearest = np.minimum(nearest, np.where(hit, distance, np.inf).min(axis=0))
         return nearest
 
     def cone(self, pose: Pose, reach: float, angle: float) -> Floats:
