@@ -111,7 +111,8 @@ class Tabletop(Source):
             screen.edge for screen in scene.screens if screen.during[0] <= time < screen.during[1]
         ]
         edge = min(max([left, *edges]), right)
-        shown = np.array([not body.hidden and edge < body.position[0] for body in bodies], bool)
+        in_view = [not body.hidden and edge <= body.position[0] for body in bodies]
+        shown = np.array(in_view, bool) & (edge < right)
         first, second = np.nonzero(touching & shown & shown[:, None])
         blob = components(first, second, len(bodies))
         blobs = [
