@@ -107,7 +107,10 @@ class Pilot:
         present = Path(ahead, own.time + np.array([0.0, horizon]))
         expected = self._expected(scan) or present
         passings = scan.traffic.passings(expected, horizon)
-        straight = passings if expected is present else scan.traffic.passings(present)
+        answered = (
+            self._accepted and not self.dangerous and all(each.margin >= 1 for each in passings)
+        )
+        straight = passings if answered or expected is present else scan.traffic.passings(present)
         self._sound(scan, straight, passings)
         self._decide(scan, expected, passings)
         return outputs
