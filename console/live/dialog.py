@@ -107,7 +107,7 @@ class ConnectDialog(QDialog):
         """The one that was saved last comes first, unless another is given."""
         saved, problems = shelf.saved()
         newest = sorted(saved, key=lambda path: path.stat().st_mtime, reverse=True)
-        self._shelved = [saved[path] for path in newest if saved[path] != first]
+        self._shelved = [saved[path] for path in newest if not _alike(saved[path], first)]
         self._shelved[:0] = [first] if first else []
         self.profiles.clear()
         self.profiles.addItems([*(one.name for one in self._shelved), *_STARTS])
@@ -215,7 +215,7 @@ class ConnectDialog(QDialog):
 
     def _write(self, profile: Profile) -> Path:
         path = shelf.path_for(profile.name)
-        if path.exists() and not (self._loaded and shelf.load(path) == self._loaded):
+        if path.exists() and not _alike(shelf.load(path), self._loaded):
             raise InputError(f"Another profile is named {profile.name}; choose a new name")
         write_profile(profile, path)
         self._loaded = shelf.load(path)
@@ -288,6 +288,11 @@ def _checked(draft: Draft) -> Device | str:
         return msgspec.convert(blanks | draft, _KINDS[draft["type"]])
     except msgspec.ValidationError as error:
         return str(error) if draft["name"] else "give it a name"
+
+
+def _alike(saved: Profile, other: Profile | None) -> bool:
+    """Whether they are one profile, whose settings may have changed since it was saved."""
+    return other is not None and (saved.name, saved.devices) == (other.name, other.devices)
 
 
 def _numbered(name: str) -> Iterator[str]:

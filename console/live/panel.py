@@ -57,6 +57,7 @@ class DevicesPanel(Panel[Snapshot]):
         if bridge:
             locked = "Listening only." * bool(radar and not radar.sends)
             self.radar.refresh(bridge.radar, locked if self._live else "As recorded.")
+            self.radar.diagnose(radar.text if radar and radar.state in ("silent", "down") else "")
             takers = ", ".join(one.name for one in links if one.kind == "nmea" and one.sends)
             self.output.setChecked(bridge.output)
             self.output.setEnabled(self._live and bool(takers))

@@ -120,6 +120,7 @@ class RadarControls(QWidget):
         self._send, self._asked = send, -math.inf
         self._state = RadarState()
         self.heading, self.remark = label(role="strong"), label(role="muted", wrap=True)
+        self.problem = label(role="problem", wrap=True)
         self.standby = button("Standby", lambda: self._power(False))
         self.transmit = button("Transmit", lambda: self._power(True))
         self.range = _Choice()
@@ -135,7 +136,7 @@ class RadarControls(QWidget):
         for one in (self.standby, self.transmit):
             one.setCheckable(True)
         top = row(self.heading, STRETCH, self.standby, self.transmit)
-        self.setLayout(column(top, self.remark, self._knobs, spacing=4))
+        self.setLayout(column(top, self.problem, self.remark, self._knobs, spacing=4))
 
     def refresh(self, view: RadarView | None, locked: str) -> None:
         """`locked` says why the controls cannot be used, if they cannot."""
@@ -146,9 +147,10 @@ class RadarControls(QWidget):
         self.remark.setText(f"{loss * bool(view and view.spokes)} {locked}".strip())
         self.remark.setVisible(bool(self.remark.text()))
         self._show_power()
-        for one in (self.standby, self.transmit):
-            one.setEnabled(not locked and state.power is not None)
-        self._knobs.setEnabled(not locked and state.range is not None)
+        self.standby.setEnabled(not locked)  # a radar that we cannot hear may still hear us
+        self.transmit.setEnabled(not locked and state.power is not None)
+        self._knobs.setEnabled(not locked)
+        self._knobs.setVisible(state.range is not None)
         settled = time.monotonic() - self._asked > ANSWER_TIME
         for name, control in self.levels.items():
             control.show(getattr(state, name), state.halo, settled)
@@ -159,6 +161,10 @@ class RadarControls(QWidget):
             sector.setVisible(number < min(used + 1, len(state.blanked)))
         if settled:
             self._show_choices(state)
+
+    def diagnose(self, text: str) -> None:
+        self.problem.setText(text)
+        self.problem.setVisible(bool(text))
 
     def _show_choices(self, state: RadarState) -> None:
         words = BLANK if state.range is None else _range_words(state.range)

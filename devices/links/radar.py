@@ -93,7 +93,7 @@ class RadarDriver(Driver):
             return "silent", self._diagnosis()
         if self._power == "transmit" and now - max(self._painted, self._switched) > PATIENCE:
             return "silent", (
-                "it transmits, but no picture arrives. Use a cable and not Wi-Fi, and let "
+                "It transmits, but no picture arrives. Use a cable and not Wi-Fi, and let "
                 "fragmented UDP through the firewall."
             )
         model = "radar" if self._model.name == UNKNOWN_MODEL.name else self._model.name
@@ -164,19 +164,19 @@ class RadarDriver(Driver):
         device, radar = self._device, self._radar
         here = f"{device.interface} ({self._local})"
         if math.isfinite(max(self._reported, self._painted)):
-            return f"it has fallen silent on {here}. Check its network cable and its power."
+            return f"It has fallen silent on {here}. Check its network cable and its power."
         if self._by_hand:
-            return f"nothing at {device.reports} on {here}. Check the addresses and the firewall."
+            return f"Nothing at {device.reports} on {here}. Check the addresses and the firewall."
         if radar is None and self._found:
             return f"{device.serial} does not answer on {here}, but {', '.join(self._found)} does."
         if radar is None:
             asking = "Listen-only needs a plotter to wake it. " * device.listen_only
             return (
-                f"no radar answers on {here}. {asking}Check its power and network cable, that this "
+                f"No radar answers on {here}. {asking}Check its power and network cable, that this "
                 "is the right interface, and that the firewall lets UDP multicast in."
             )
         if device.channel not in radar.channels:
             return f"{radar.serial} has no channel {device.channel}. Choose channel A."
         if ipaddress.IPv4Address(radar.address) not in self._local.network:
-            return f"it is at {radar.address}, outside {here}. Give us an address in its network."
-        return f"it answers on {here}, but nothing follows. Let UDP multicast through the firewall."
+            return f"It is at {radar.address}, outside {here}. Give us an address in its network."
+        return f"It answers on {here}, but nothing follows. Let UDP multicast through the firewall."

@@ -112,7 +112,7 @@ def test_a_bridge_with_each_cable_pulled_in_turn(console, simulate, until, qtbot
     simulator.toggle("Radar")
     until(lambda: console.snapshot.video.frames and not alert(console, "device/Radar"))
     assert console.snapshot.radar.lost > 0  # and it never went to standby
-    until(controls.range.isEnabled)
+    until(controls.range.isVisible)
     controls.range.activated.emit(controls.range.findText("1 NM"))
     until(lambda: console.snapshot.reach == pytest.approx(1.76 * 1852, rel=0.01))
 

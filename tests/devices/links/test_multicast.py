@@ -87,7 +87,7 @@ def _inside():
     with serving(radar="HALO24"):
         ours, elsewhere, other = link(channel="B"), link("other0"), link(serial="123")
         says(ours, "up", "HALO24 SIMULATED1 at 169.254.1.2 on radar0")
-        says(elsewhere, "silent", "no radar answers on other0 (10.9.9.1/24)")
+        says(elsewhere, "silent", "No radar answers on other0 (10.9.9.1/24)")
         says(other, "silent", "123 does not answer on radar0 (169.254.1.2/16), but SIMULATED1")
         says(listener, "up", "SIMULATED1")  # it overheard the answer, and moved
         ours.send(RadarOrder(SetTransmit(True)))
