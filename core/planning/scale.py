@@ -36,7 +36,7 @@ class Scale(NamedTuple):
 
     @property
     def acting(self) -> "Scale":
-        """The scale for suggestions, which however early the warning wait until a path can reach."""
+        """For suggestions: however early the warning, they wait until a path can reach so far."""
         return self._replace(warning=min(self.warning, MOST_ACTING_BEATS * self.beat))
 
     @classmethod
