@@ -23,6 +23,7 @@ from devices.packets import Packet
 from devices.sessions import Session
 
 FRAME = 1 / 40  # s between snapshots, at the least
+SLOW_FRAME = 0.5  # s
 MOST_LAG = 0.25  # s; a replay that falls further behind slows down instead of catching up
 SCOUT_SLICE = 0.004  # s
 EXACT_WITHIN = 45.0  # s of input that a seek plays through before it shows anything
@@ -71,6 +72,7 @@ class Player:
         self._paused = self._ended = self._provisional = self._closing = False
         self._speed = 1.0
         self._anchor: tuple[float, float] | None = None  # a moment of the input, and of the wall
+        self._least_delay = math.inf  # of a live packet, against the monotonic clock
         self._sought: float | None = None
         self._marks: deque[Mark] = deque(maxlen=MOST_MARKS)
         self._requests: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
@@ -275,7 +277,7 @@ class Player:
 
     def _publish(self, now: bool = False) -> None:
         run, pipeline, reel, last = self.run, self.run.pipeline, self._reel, self._playback
-        early = last is not None and time.monotonic() - last.published < FRAME
+        early = last is not None and time.monotonic() - last.published < self._frame_time()
         if pipeline.start is None or not (now or (self._dirty and self._taken and not early)):
             return
         self._taken = self._dirty = False
@@ -297,6 +299,14 @@ class Player:
             published=time.monotonic(),
         )
         self._changed()
+
+    def _frame_time(self) -> float:
+        """A live run that falls behind its devices is drawn less often, before anything is shed."""
+        if not self._live or self.run.pipeline.start is None:
+            return FRAME
+        delay = time.monotonic() - self.run.pipeline.time
+        self._least_delay = min(self._least_delay, delay)
+        return SLOW_FRAME if delay - self._least_delay > MOST_LAG else FRAME
 
     def _guarded(self, work: Callable[[], object]) -> float | None:
         """A failure becomes an alarm and a log entry, and the run goes on."""

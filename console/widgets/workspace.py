@@ -126,6 +126,7 @@ class Workspace(QWidget, Generic[S]):
             if shown != self._shown_tabs.get(area):
                 self._shown_tabs[area] = shown
                 tabs.setVisible(bool(shown))
+                tabs.setMinimumWidth(tabs.tabBar().sizeHint().width())
                 self._restore_tab(area, shown)
         for tabs, panel in self._panels:
             if tabs.currentWidget() is panel and not tabs.isHidden():
@@ -140,7 +141,7 @@ class Workspace(QWidget, Generic[S]):
         return tabs
 
     def _lay_out(self) -> None:
-        side = QWidget(minimumWidth=340)
+        side = QWidget()
         side.setLayout(stack := column(self.decision, self.tabs["side"], self.alerts, spacing=0))
         stack.setStretch(1, 1)
         self.tabs["below"].hide()
