@@ -140,7 +140,7 @@ def _row(one: WorldObject, live: bool) -> TableRow:
     in_sight = live and one.detection is not None
     state = one.state if in_sight or one.detection is None else "unseen"
     cells = (
-        f"{one.number} {one.label}",
+        f"#{one.number} {one.label}",
         *map(_metres, one.position),
         f"{error:.4f}" if (error := math.sqrt(one.covariance.max())) < 0.01 else _metres(error),
         chance(one.probability),

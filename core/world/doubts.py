@@ -167,7 +167,7 @@ class _Teller:
             lines.append(f"Detection D{detection + 1}: {names}{' together' * (len(takers) > 1)}")
         for leaf in sorted(leaves, key=lambda leaf: _age(self._objects[leaf])):
             one = self._objects[leaf]
-            if one.detection is None and (one.number or self._existence[leaf] > BELIEVED):
+            if one.detection is None and self._existence[leaf] > WORTH_NAMING:
                 x, y = one.position
                 lines.append(
                     f"Not detected: {self._chance(leaf)}, last known at ({x:.2f}, {y:.2f})"

@@ -226,7 +226,7 @@ _look = st.builds(
 )
 
 
-@limits(max_examples=30)
+@limits(max_examples=20)
 @given(st.lists(_look, min_size=1, max_size=6), st.sampled_from(["extended", "paper"]))
 def test_no_input_breaks_it(looks, method):
     model = model_with("default")

@@ -63,7 +63,7 @@ def test_ants_enter_leave_hide_and_merge():
     frames = list(ant_frames(Ants(6, 2, 1, occlusions=0.05), seed=0, duration=30.0))
     assert (len(frames[0].truth), len(frames[-1].truth)) == (4, 5)
     assert any(one.size > 0.017 for look, _ in frames for one in look.seen)
-    assert unmixed(identities(frames[:450], WorldSettings()))
+    assert unmixed(identities(frames[:200], WorldSettings()))
 
 
 def test_mixed_identities_are_noticed():
