@@ -11,6 +11,8 @@ from core.geometry import Floats, direction, length
 
 MODELS = ("CV", "CTRV", "CA", "Still")
 DRIFT = 0.002  # m²/s³ of unknown acceleration, while a target is carried on unseen
+_IDENTITY, _FLOW = np.eye(4), np.eye(4, k=2)
+_PLACE, _SPEED = np.diag([1.0, 1, 0, 0]), np.diag([0.0, 0, 1, 1])
 
 
 class OwnShip(msgspec.Struct, frozen=True):
@@ -72,13 +74,10 @@ def carried(targets: Sequence[Target], time: float) -> list[Target]:
     motion = np.array([(target.position, target.velocity) for target in targets])
     positions = motion[:, 0] + motion[:, 1] * steps[:, None]
     t = steps[:, None, None]
-    transition = np.eye(4) + t * np.eye(4, k=2)
+    transition = _IDENTITY + t * _FLOW
     covariances = transition @ np.array([target.covariance for target in targets]) @ transition.mT
-    drift = (
-        DRIFT * np.abs(t) * np.array([not target.stationary for target in targets])[:, None, None]
-    )
-    covariances += drift * (t * t / 3 * np.diag([1, 1, 0, 0]) + np.diag([0, 0, 1, 1]))
-    covariances += drift * t / 2 * (np.eye(4, k=2) + np.eye(4, k=-2))
+    drift = DRIFT * np.abs(steps) * [not target.stationary for target in targets]
+    covariances += drift[:, None, None] * (t * t / 3 * _PLACE + t / 2 * (_FLOW + _FLOW.T) + _SPEED)
     return [
         msgspec.structs.replace(
             target, time=time, position=position, covariance=covariance, unseen=target.unseen + step

@@ -61,15 +61,15 @@ def suspect(plots: Floats, sight: Floats, tracks: Tracks, settings: TrackingSett
     weaknesses = ghosts**2 * ((1 - busy) / QUIET_ODDS + busy / BUSY_ODDS)
     weaknesses = np.maximum(weaknesses, lobes**2 / PIECE_ODDS)
 
-    moving = under_way(tracks) | (belief.sum() < CROWD)
-    doubt, weakness = np.empty((2, 2, len(plots)))
-    for case, culprits in enumerate((np.ones_like(moving), moving)):
+    def blame(culprits: Bools) -> Floats:
         pieces = _nearness(plots, sight, tracks.lengths, tracks.mature & culprits, settings)
         among = culprits[parents]
-        doubt[case] = np.maximum(doubts[:, among].max(axis=1, initial=0.0), pieces)
-        weakness[case] = np.maximum(
-            weaknesses[:, among].max(axis=1, initial=0.0), pieces**2 / PIECE_ODDS
-        )
+        doubt, weakness = (part[:, among].max(axis=1, initial=0.0) for part in (doubts, weaknesses))
+        return np.array([np.maximum(doubt, pieces), np.maximum(weakness, pieces**2 / PIECE_ODDS)])
+
+    anyone = blame(np.ones(len(sight), bool))
+    movers = anyone if belief.sum() < CROWD else blame(under_way(tracks))
+    doubt, weakness = np.stack([anyone, movers], axis=1)
     density = ghosts @ (haunts / (2 * widths)) / (GHOST_DEPTH * (ranges + 1.0))
     return Suspicion(doubt, weakness, density, parents, widths, behind)
 

@@ -88,8 +88,8 @@ class Forecast(NamedTuple):
         `jumpy` (models,) is the share of plots that fall `WILD` times as far out, in variance.
         """
         measured = _polar(positions - self.origins[rows])[:, None]
-        dr, db = np.moveaxis(measured - self.expected.mean[rows], -1, 0)
-        db = wrap(db)
+        offsets = measured - self.expected.mean[rows]
+        dr, db = offsets[..., 0], wrap(offsets[..., 1])
         covariance = self.expected.covariance[rows]
         rr, rb, bb = covariance[..., 0, 0], covariance[..., 0, 1], covariance[..., 1, 1]
         volume = rr * bb - rb**2
@@ -129,4 +129,6 @@ def _places(states: Gaussian) -> Gaussian:
 
 def _polar(offsets: Floats) -> Floats:
     x, y = offsets[..., 0], offsets[..., 1]
-    return np.stack([np.sqrt(x * x + y * y), np.arctan2(y, x)], axis=-1)
+    polar = np.empty_like(offsets)
+    polar[..., 0], polar[..., 1] = np.sqrt(x * x + y * y), np.arctan2(y, x)
+    return polar

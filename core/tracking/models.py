@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.filters import Gaussian, unscented
-from core.geometry import Floats, length
+from core.filters import Gaussian, kalman, unscented
+from core.geometry import Bools, Floats, length
 from core.vessels import MODELS
 
 SIZE = 6
@@ -20,7 +20,8 @@ PAPER_PERIOD = 2.5  # s
 SHIP_RANGE = 1000.0  # m; beyond it an echo is ever more likely a ship, which seldom manoeuvres
 SHIP_GLINT = 8.0  # m; likewise an echo that jumps about by more than this
 STOPPED = 0.5  # m/s; only a target about this slow can come to rest
-_IDLE = 1e-6  # variance of a component that a model does not use
+_EXTRAS = np.diag([0.0, 0, 0, 0, 1, 1])
+_FLOOR = 1e-9 * np.eye(SIZE)  # keeps a component that a model does not use from being singular
 
 
 class Model(NamedTuple):
@@ -50,7 +51,7 @@ class Bank:
 
     def __init__(self, models: list[Model], start: list[float], rates: list[list[float]]) -> None:
         kinds = np.array([model.kind for model in models])
-        self.along, self.across, self.extra, self.memory, self.sway, self.jumpy = np.array(
+        along, across, extra, self.memory, sway, self.jumpy = np.array(
             [model[1:] for model in models]
         ).T
         self.start, self.rates = np.array(start), np.array(rates)
@@ -58,7 +59,19 @@ class Bank:
         self.steady = self.still | (kinds == "CV")
         self.alike = kinds[:, None] == kinds
         self.by_kind = (kinds[:, None] == np.array(MODELS)).astype(float)
-        self._extras = np.column_stack([self.turning | self.surging, self.surging])
+
+        def each(values: Floats | Bools) -> Floats:
+            return np.asarray(values, float)[:, None, None]
+
+        used = each(self.turning) * np.diag([0, 0, 0, 0, 1, 0]) + each(self.surging) * _EXTRAS
+        self._shaking = used * each(extra**2 / PAPER_PERIOD)
+        self._kept = np.diag([1, 1, 0, 0, 0, 0]) + each(~self.still) * np.diag([0, 0, 1, 1, 0, 0])
+        self._flow = each(~self.still) * np.diag([1, 1, 0, 0], 2)  # dx/dt = flow x
+        self._flow += each(self.surging) * np.diag([0, 0, 1, 1], 2)
+        self._flow_squared = self._flow @ self._flow
+        self._lengthwise = each(PAPER_PERIOD * (along**2 - across**2))
+        self._all_round = each(PAPER_PERIOD * across**2) * np.eye(2)
+        self._swaying = each(sway**2 / PAPER_PERIOD) * np.eye(2)
 
     def __len__(self) -> int:
         return len(self.start)
@@ -66,9 +79,8 @@ class Bank:
     def born(self, motion: Gaussian, agility: Floats) -> tuple[Gaussian, Floats]:
         """States (n, models, 6) and their probabilities, from (x, y, vx, vy) of shape (n, 4)."""
         mean = np.zeros((len(agility), len(self), SIZE))
-        covariance = np.zeros((*mean.shape, SIZE))
+        covariance = np.tile(PAPER_PERIOD * self._shaking + _FLOOR, (len(agility), 1, 1, 1))
         mean[..., :4], covariance[..., :4, :4] = motion.mean[:, None], motion.covariance[:, None]
-        covariance[..., [4, 5], [4, 5]] = self._extras * self.extra[:, None] ** 2 + _IDLE
         weights = self.start * np.where(self.steady, 1.0, agility[:, None])
         return Gaussian(mean, covariance), weights / weights.sum(axis=1, keepdims=True)
 
@@ -86,44 +98,45 @@ class Bank:
         )
 
     def predict(self, states: Gaussian, steps: Floats) -> Gaussian:
-        """Each model's state (n, models, 6) after its track's step (n,), in seconds."""
-        scans = steps[:, None, None] / PAPER_PERIOD
-        shaken = states.covariance.copy()
-        shaken[..., [4, 5], [4, 5]] += scans * self._extras * self.extra[:, None] ** 2
-        motion = functools.partial(self._move, steps[:, None, None])
-        noise = self._noise(states.mean[..., 2:4], steps)
-        return unscented.predict(Gaussian(states.mean, shaken), motion, noise)
+        """Each model's state (n, models, 6) after its track's step (n,), in seconds.
 
-    def _move(self, step: Floats, points: Floats) -> Floats:
-        """With positions as complex numbers: z += v t sinc(wt / 2) exp(iwt / 2) + a t² / 2."""
-        moved = points.copy()
-        place, velocity, extra = np.moveaxis(moved.view(np.complex128), -1, 0)
-        velocity[:, self.still] = 0.0
-        run = velocity * step
-        half = extra.real[:, self.turning] * (step / 2) + 1e-12
-        swing = np.exp(1j * half)
-        run[:, self.turning] *= swing * (swing.imag / half)
-        velocity[:, self.turning] *= swing * swing
-        gained = extra[:, self.surging] * step
-        velocity[:, self.surging] += gained
-        run[:, self.surging] += gained * (step / 2)
-        place += run
-        extra *= np.exp(-step / self.memory[:, None])
-        return moved
+        Only a turn needs sigma points: for the linear models they give just the Kalman step.
+        """
+        t = steps[:, None, None, None]
+        shaken = Gaussian(states.mean, states.covariance + t * self._shaking)
+        fading = np.exp(-t / self.memory[:, None, None])
+        transition = self._kept + fading * _EXTRAS + t * (self._flow + t / 2 * self._flow_squared)
+        mean, covariance = kalman.predict(shaken, transition, _FLOOR)
+        if self.turning.any():
+            five, block = np.s_[:, self.turning, :5], np.s_[:, self.turning, :5, :5]
+            turning = Gaussian(shaken.mean[five], shaken.covariance[block])
+            turn = functools.partial(_turn, t[..., 0], fading[:, self.turning, 0])
+            mean[five], covariance[block] = unscented.predict(turning, turn, _FLOOR[:5, :5])
+        covariance[..., :4, :4] += self._noise(states.mean[..., 2:4], t)
+        return Gaussian(mean, covariance)
 
-    def _noise(self, velocity: Floats, steps: Floats) -> Floats:
+    def _noise(self, velocity: Floats, t: Floats) -> Floats:
         """White acceleration of density A gives Q = [[A t³/3, A t²/2], [A t²/2, A t]]."""
         course = velocity / (length(velocity)[..., None] + 1e-6)
-        density = course[..., :, None] * course[..., None, :]
-        density *= (PAPER_PERIOD * (self.along**2 - self.across**2))[:, None, None]
-        density += PAPER_PERIOD * self.across[:, None, None] ** 2 * np.eye(2)
-        t = steps[:, None, None, None]
-        noise = np.zeros((*velocity.shape[:2], SIZE, SIZE))
-        sway = self.sway[:, None, None] ** 2 / PAPER_PERIOD * np.eye(2)
-        noise[..., :2, :2] = density * (t**3 / 3) + sway * t
-        noise[..., :2, 2:4] = noise[..., 2:4, :2] = density * (t**2 / 2)
-        noise[..., 2:4, 2:4] = density * t
-        return noise + _IDLE * 1e-3 * np.eye(SIZE)
+        density = course[..., :, None] * course[..., None, :] * self._lengthwise + self._all_round
+        density *= t
+        noise = np.empty((*velocity.shape[:2], 4, 4))
+        noise[..., :2, :2] = density * (t * t / 3) + self._swaying * t
+        noise[..., :2, 2:] = noise[..., 2:, :2] = density * (t / 2)
+        noise[..., 2:, 2:] = density
+        return noise
+
+
+def _turn(step: Floats, fading: Floats, points: Floats) -> Floats:
+    """With positions as complex numbers: z += v t sinc(wt / 2) exp(iwt / 2), and v *= exp(iwt)."""
+    moved = points.copy()
+    place, velocity = (moved[..., at : at + 2].view(np.complex128)[..., 0] for at in (0, 2))
+    half = points[..., 4] * (step / 2) + 1e-12
+    swing = np.exp(1j * half)
+    place += velocity * swing * (step * swing.imag / half)
+    velocity *= swing * swing
+    moved[..., 4] *= fading
+    return moved
 
 
 def agility_of(ranges: Floats, glints: Floats) -> Floats:

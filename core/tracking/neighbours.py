@@ -1,19 +1,32 @@
-"""Nearest neighbours in the plane."""
+"""Nearest neighbours in the plane. For a scan's few points, trying all beats building a tree."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from core.geometry import Floats, Ints
-
-FEW_PAIRS = 8000  # up to which trying them all is quicker than building a tree
+from core.kernels import kernel
 
 
 def nearest(points: Floats, places: Floats, count: int) -> tuple[Floats, Ints]:
     """The distances and indices (places, count) of the points nearest each place, nearest first."""
-    if len(points) * len(places) > FEW_PAIRS:
-        tree = KDTree(points, balanced_tree=False, compact_nodes=False)
-        distances, indices = tree.query(places, range(1, count + 1))
-        return distances, indices
-    squares = (places[:, :1] - points[:, 0]) ** 2 + (places[:, 1:] - points[:, 1]) ** 2
-    indices = squares.argmin(axis=1)[:, None] if count == 1 else squares.argsort(axis=1)[:, :count]
-    return np.sqrt(squares[np.arange(len(places))[:, None], indices]), indices
+    squares, indices = np.full((len(places), count), np.inf), np.zeros((len(places), count), int)
+    _search(
+        np.array(points, float, order="C"), np.array(places, float, order="C"), squares, indices
+    )
+    return np.sqrt(squares), indices
+
+
+@kernel
+def _search(points: Floats, places: Floats, squares: Floats, indices: Ints) -> None:
+    last = squares.shape[1] - 1
+    for place in range(len(places)):
+        x, y, furthest = places[place, 0], places[place, 1], np.inf
+        for point in range(len(points)):
+            square = (points[point, 0] - x) ** 2 + (points[point, 1] - y) ** 2
+            if square < furthest:
+                rank = last
+                while rank > 0 and squares[place, rank - 1] > square:
+                    squares[place, rank] = squares[place, rank - 1]
+                    indices[place, rank] = indices[place, rank - 1]
+                    rank -= 1
+                squares[place, rank], indices[place, rank] = square, point
+                furthest = squares[place, last]

@@ -200,7 +200,7 @@ class Step:
 
     def _corrected(self, taken: Pairs, shared: Bools) -> tuple[Tracks, Floats]:
         """The tracks after their plots, and the radar's pooled scatter."""
-        tracks = Tracks._make(column.copy() for column in self._tracks)
+        tracks = Tracks._make([column.copy() for column in self._tracks])
         rows, plots = taken.rows, self._scan.plots[taken.columns]
         blur = np.where(shared[rows], MERGED_BLUR, 1.0)
         states = self._forecast.corrected(tracks.states, rows, taken.positions, blur)

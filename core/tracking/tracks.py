@@ -61,8 +61,9 @@ class Tracks(NamedTuple):
         motion = self.motion()
         return np.asarray(motion[:, :2] + motion[:, 2:] * (time - self.times)[:, None])
 
-    def only(self, chosen: Bools | Ints) -> "Tracks":
-        return Tracks._make(column[chosen] for column in self)
+    def only(self, chosen: Bools) -> "Tracks":
+        rows = np.flatnonzero(chosen)
+        return Tracks._make([column.take(rows, axis=0) for column in self])
 
     def joined(self, other: "Tracks") -> "Tracks":
         return Tracks._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
