@@ -112,8 +112,9 @@ def inverse(covariance: Floats) -> Floats:
         if volume := a * d - b * c:
             return np.array([[d / volume, -b / volume], [-c / volume, a / volume]])
     elif covariance.shape[-2:] == (2, 2):
-        a, b, c, d = (covariance[..., row, column] for row in (0, 1) for column in (0, 1))
-        if (volumes := a * d - b * c).all():
+        volumes = covariance[..., 0, 0] * covariance[..., 1, 1]
+        volumes -= covariance[..., 0, 1] * covariance[..., 1, 0]
+        if volumes.all():
             return np.asarray(covariance[..., ::-1, ::-1].mT * _SIGNS / volumes[..., None, None])
     try:
         return np.linalg.inv(covariance)

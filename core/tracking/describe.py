@@ -91,4 +91,5 @@ def _berthed(tracks: Tracks, mean: Floats, covariance: Floats, straight: Bools) 
 def _stuck(tracks: Tracks, speeds: Floats) -> Bools:
     """The tracks whose last plots all fell on one spot, whatever speed they came there with."""
     spans = tracks.trail.max(axis=1) - tracks.trail.min(axis=1)
-    return (length(spans[:, 1:]) < STUCK * speeds * spans[:, 0]) & (tracks.hits >= TRAIL)
+    short = length(spans[:, 1:]) < STUCK * speeds * spans[:, 0]
+    return np.asarray(short & (tracks.hits >= TRAIL))

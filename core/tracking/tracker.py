@@ -138,8 +138,9 @@ class Step:
         tracks, scan, plots = self._picture.tracks, self._scan, self._scan.plots
         count = len(tracks.keys)
         places = tracks.places(scan.time)
-        times, antennas = np.full(count, scan.time), np.zeros((count, 2)) + scan.origin
-        near = np.empty((count, 0), int)
+        times: Floats = np.full(count, scan.time)
+        antennas: Floats = np.zeros((count, 2)) + scan.origin
+        near: Ints = np.empty((count, 0), int)
         if len(plots):
             near = nearest(plots.positions, places, min(CANDIDATES, len(plots)))[1]
             times, antennas = plots.times[near[:, 0]], plots.origins[near[:, 0]]

@@ -136,8 +136,10 @@ def test_complaint_10_trails_hold_still_in_a_pause_and_are_gone_after_a_seek(con
     assert (early != bare).any()
     console.qtbot.wait(50)
     np.testing.assert_array_equal(picture(console), early)
+    then = console.snapshot.time
     assert (picture(console.skip(30)) != early).any()
-    np.testing.assert_array_equal(picture(console.skip(-30)), early)
+    assert console.skip(then - console.snapshot.time).snapshot.time == pytest.approx(then)
+    np.testing.assert_array_equal(picture(console), early)
 
 
 def test_doppler_echoes_have_their_own_colour(console, data):
