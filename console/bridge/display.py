@@ -91,8 +91,11 @@ class Display(QObject):
         return self.chosen(MOTION) if snapshot.reference == "ground" else "relative"
 
     def orientation(self, snapshot: BridgeSnapshot) -> str:
-        """Without a heading there is no north to turn to."""
-        return "head-up" if snapshot.reference == "bow" else self.chosen(ORIENTATION)
+        """Radar video without a heading has no north, and a map without one has no bow."""
+        if snapshot.reference == "bow":
+            return "head-up"
+        choice = self.chosen(ORIENTATION)
+        return "north-up" if choice == "head-up" and snapshot.readings.heading is None else choice
 
     def up(self, snapshot: BridgeSnapshot) -> float:
         own, orientation = snapshot.own, self.orientation(snapshot)

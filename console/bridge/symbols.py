@@ -17,6 +17,7 @@ from core.vessels import Target
 RADIUS, BRACKET = 7.0, 15.0  # pixels
 MOST_AWAKE = 8  # ships that only AIS knows and that are shown in full
 CROWD = 15  # targets, beyond which the stationary ones go unlabelled
+MOST_LABELS = 30
 DIM = 0.3  # the opacity of the dark phase of a flash
 
 # Outlines in pixels, as pairs of points (x + iy) on lines, with the bow along x.
@@ -171,10 +172,14 @@ class LabelsLayer(Layer[BridgeSnapshot]):
         wanted = snapshot.dangerous | {self._display.selected}
         targets = awake(snapshot, self._display)
         crowd = len(targets) > CROWD
-        for target in targets:
-            plain = target.status == "acquiring" or (crowd and target.stationary)
-            if target.id in wanted or not plain:
-                canvas.label(target.position, target.title, gap=12)
+        named = [
+            target
+            for target in targets
+            if target.id in wanted
+            or not (target.status == "acquiring" or (crowd and target.stationary))
+        ]
+        for target in named[:MOST_LABELS]:
+            canvas.label(target.position, target.title, gap=12)
 
 
 def _stamp(canvas: Canvas, targets: list[Target], lines: np.ndarray, turned: bool = False) -> None:

@@ -27,6 +27,11 @@ class Doubt(NamedTuple):
     places: dict[int, Floats]
     taken: int
 
+    @property
+    def stem(self) -> str:
+        """Its key in the tree. A leaf's has the plot added."""
+        return f"{self.scan}/{self.key}"
+
 
 def find(number: int, outcome: Outcome, verdicts: Verdicts) -> list[Doubt]:
     """The doubts about confirmed tracks in that scan, and those that the operator has settled."""
@@ -67,25 +72,16 @@ def parse_key(key: str) -> tuple[int, int, int] | None:
 
 
 def tree(doubts: list[tuple[Doubt, int, Verdicts]], now: float) -> HypothesisTree:
-    """A branch for each doubt, given with its target's number and its scan's verdicts.
-
-    The doubts are separate questions, so each has an equal share of the tree.
-    """
-    doubts = doubts[:MOST_SHOWN]
+    """A root for each doubt, which comes with its target's number and its scan's verdicts."""
     if not doubts:
         return HypothesisTree(TREE)
-    about = "Recent scans in which a target could have taken more than one plot."
-    nodes = [Hypothesis("doubts", None, "Doubtful plots", 1.0, about)]
-    for doubt, number, verdicts in doubts:
-        nodes += _branch(doubt, number, verdicts, now, 1 / len(doubts))
+    nodes = [node for each in doubts[:MOST_SHOWN] for node in _branch(*each, now)]
     newest = doubts[0][0]
-    return HypothesisTree(TREE, tuple(nodes), f"{newest.scan}/{newest.key}/{newest.taken}")
+    return HypothesisTree(TREE, tuple(nodes), f"{newest.stem}/{newest.taken}")
 
 
-def _branch(
-    doubt: Doubt, number: int, verdicts: Verdicts, now: float, share: float
-) -> list[Hypothesis]:
-    stem, centre = f"{doubt.scan}/{doubt.key}", (doubt.expected[0], doubt.expected[1])
+def _branch(doubt: Doubt, number: int, verdicts: Verdicts, now: float) -> list[Hypothesis]:
+    stem, centre = doubt.stem, (doubt.expected[0], doubt.expected[1])
     gate: Sketch = (Ellipse(centre, doubt.spread, "muted"), Spot(centre, str(number), "muted"))
     leaves, everything = [], gate
     for plot, chance in sorted(doubt.choices.items(), key=lambda choice: -choice[1]):
@@ -107,13 +103,12 @@ def _branch(
             key=f"{stem}/{plot}",
             parent=stem,
             label=label,
-            probability=share * float(chance),
-            explanation=f"Target {number} {story} ({chance:.0%}). {use}",
+            probability=float(chance),
+            explanation=f"Target {number} {story}. {use}",
             sketch=sketch,
-            pruned=plot != doubt.taken,
             verdict=verdict,
         )
         leaves.append(leaf)
     title = f"Target {number}, {max(now - doubt.time, 0):.0f} s ago"
-    question = f"Which plot came from target {number}?"
-    return [Hypothesis(stem, "doubts", title, share, question, everything), *leaves]
+    question = f"Which plot came from target {number}? A verdict here is on the one that it took."
+    return [Hypothesis(stem, None, title, 1.0, question, everything), *leaves]

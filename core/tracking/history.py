@@ -54,7 +54,8 @@ class History:
 
     def judge(self, leaf: str, verdict: Verdict | None, settings: TrackingSettings) -> None:
         """Track again from the scan of that leaf of the tree, holding to the verdict."""
-        scan, key, plot = doubts.parse_key(leaf) or (-1, 0, 0)
+        taken = {doubt.stem: f"{doubt.stem}/{doubt.taken}" for doubt, _ in self.open_doubts()}
+        scan, key, plot = doubts.parse_key(taken.get(leaf, leaf)) or (-1, 0, 0)
         later = [entry for entry in self._entries if entry.number >= scan]
         if not later or later[0].number != scan:
             return

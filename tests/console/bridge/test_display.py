@@ -47,7 +47,7 @@ def test_course_up_off_centre_relative_motion_and_units(bridge):
 
     (dots,) = (layer.dots for layer in view.layers if isinstance(layer, PastPositionsLayer))
     true = dots(bridge.snapshot)
-    assert bridge.press("V") and display.motion(bridge.snapshot) == "relative"
+    assert display.motion(bridge.press("V").snapshot) == "relative"
     run = 15 * own.velocity
     assert all(length(dots(bridge.snapshot) - dot - run).min() < 10 for dot in true) and len(true)
 
@@ -147,3 +147,13 @@ def test_doppler_echoes_have_their_own_colour(console, data):
     receding = theme.palette.colour("receding").getRgb()[:3]
     middle = picture(console)[200:-200, 200:-200]
     assert (np.abs(middle - receding).max(axis=2) < 60).sum() > 30
+
+
+def test_a_doubtful_plot_is_settled_in_the_tree(console, data):
+    tree = console.open(data / "plots" / "harbour-13.csv", at=66).workspace.tree
+    console.workspace.raise_panel(tree)
+    before = console.settle().snapshot.trees[0]
+    other = next(node.key for node in before.nodes if node.parent and node.key != before.best)
+    tree.view.select(other)
+    after = console.settle().click(tree.confirm).snapshot.trees[0].branch(other)[-1]
+    assert (after.verdict, after.probability) == ("confirmed", pytest.approx(1))

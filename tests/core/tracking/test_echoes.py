@@ -96,14 +96,14 @@ def in_doubt(watch):
 
 def test_a_doubtful_association_shows_its_alternatives(in_doubt):
     tree = in_doubt.lookout.tree()
-    _, stem, taken, other = tree.nodes[:4]
+    stem, taken, other = tree.nodes[:3]
     assert (tree.best, taken.parent, other.parent) == (taken.key, stem.key, stem.key)
     assert 0.5 < taken.probability < 0.8
     assert taken.probability + other.probability == pytest.approx(1, abs=0.02)
-    assert other.pruned and other.sketch
+    assert other.sketch
 
 
-@pytest.mark.parametrize(("node", "verdict"), [(3, "confirmed"), (2, "ruled out")])
+@pytest.mark.parametrize(("node", "verdict"), [(2, "confirmed"), (1, "ruled out")])
 def test_a_verdict_tracks_again_from_that_scan_and_can_be_taken_back(in_doubt, node, verdict):
     lookout = in_doubt.lookout
     tree, (before,) = lookout.tree(), in_doubt.shown("tracked")
@@ -113,5 +113,5 @@ def test_a_verdict_tracks_again_from_that_scan_and_can_be_taken_back(in_doubt, n
     assert lookout.tree().branch(tree.nodes[node].key)[-1].verdict == verdict
 
     lookout.obey(Judge(tree.name, tree.nodes[node].key, None))
-    lookout.obey(Judge(tree.name, "doubts", "confirmed"))
+    lookout.obey(Judge(tree.name, "no such node", "confirmed"))
     np.testing.assert_array_equal(in_doubt.shown("tracked")[0].position, before.position)
