@@ -15,7 +15,7 @@ from core.localisation.estimate import PoseEstimate, Trust
 from core.localisation.features import Feature, LandmarkFeature, LandmarkMap, seen_at
 from core.localisation.misfit import Misfit
 from core.localisation.motion import Moment
-from core.localisation.novelty import Novelty
+from core.localisation.novelty import Novelty, repeats
 from core.localisation.odometer import Odometer
 from core.localisation.outline import WallMap
 from core.localisation.walls import scan_features
@@ -61,7 +61,7 @@ class Localiser:
         self._odometer, self._novelty = odometer, Novelty()
         self._reckoned = Pose(0.0, 0.0, 0.0)
         self._landmarks, self._walls = LandmarkMap({}), WallMap([])
-        self._last_scan = -math.inf
+        self._last_scan, self._last_look = -math.inf, Landmarks(-math.inf, ())
         self._laser, self._camera = Misfit(), Misfit()
 
     @property
@@ -113,6 +113,10 @@ class Localiser:
             if not len(self._walls.starts) or abs(reading.time - self._last_scan) < SCAN_INTERVAL:
                 return []
             self._last_scan = reading.time
+        elif repeats(reading, self._last_look):
+            return []
+        else:
+            self._last_look = reading
         self.advance(reading.time)
         moment, by_laser = self._moment(reading.time), isinstance(reading, LaserScan)
         features, seen = self._features(reading, moment)

@@ -8,11 +8,31 @@ import math
 
 from core.geometry import Pose
 from core.localisation.features import Feature
+from core.messages.robot import Landmarks
 
 SAME_PLACE = 0.12  # m
 SAME_SHARE = 0.03  # and this share of the range
 SAME_LABEL = 5.0  # times as far, for two sightings with one label
 MOST_REMEMBERED = 40
+LOOK_INTERVAL = 0.4  # s within which the same view again is not used
+SAME_BEARING = 0.1  # rad
+
+
+def repeats(look: Landmarks, before: Landmarks) -> bool:
+    """Whether a look holds only what one held a moment before, and so the same errors."""
+    return (
+        abs(look.time - before.time) < LOOK_INTERVAL
+        and all(
+            any(
+                new.id == old.id
+                and abs(new.bearing - old.bearing) < SAME_BEARING
+                and abs(new.range - old.range) < SAME_PLACE + SAME_SHARE * old.range
+                for old in before.seen
+            )
+            for new in look.seen
+        )
+        and len(look.seen) <= len(before.seen)
+    )
 
 
 class Novelty:

@@ -118,7 +118,7 @@ def test_one_misread_label_is_gated_out_however_often_it_is_seen():
         robot.time += 0.25
         wrong = robot.look(robot.time).seen[0]
         look = Landmarks(robot.time, (Sighting(wrong.range, wrong.bearing, 2),))
-        assert not robot.localiser.observe(look, robot.time)[0].used
+        assert not any(one.used for one in robot.localiser.observe(look, robot.time))
     assert (robot.error < 0.15, robot.estimate.health) == (True, "ok")
 
 
@@ -185,3 +185,11 @@ def test_the_tree_adds_up_at_every_step_of_a_search():
             below = [other.probability for other in nodes if other.parent == node.key]
             assert not below or sum(below) == pytest.approx(node.probability)
         assert robot.tree.best in seen
+
+
+def test_a_fast_camera_is_thinned_but_one_sighting_to_a_message_is_not():
+    robot = Circuit().run(1)
+    times = robot.time + 0.5 + np.arange(30) / 30
+    assert sum(bool(robot.localiser.observe(robot.look(time), time)) for time in times) == 3
+    singly = [Landmarks(3.0, (one,)) for one in robot.look(3.0).seen]
+    assert all(robot.localiser.observe(look, 3.0)[0].used for look in singly)
