@@ -137,7 +137,7 @@ def _ground(
     """
     stated = vocabulary.members @ mass > 0
     unset = ~stated
-    gaps = np.isnan(measured).all(1).tolist()
+    gaps = np.asarray(np.isnan(measured).all(1))
     values = {
         name: row for name, row, gap in zip(_MEASURED, measured, gaps, strict=True) if not gap
     }

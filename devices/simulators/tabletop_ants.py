@@ -40,7 +40,7 @@ class Colony:
         self._ants, self._nest, self._random = ants, nest, random
         count = ants.count
         self._entrance = np.array([nest[:, 0].mean(), nest[1, 1]])
-        self.position = random.uniform(*nest, (count, 2)) * 0.8 + 0.2 * nest.mean(0)
+        self.position = random.uniform(nest[0], nest[1], (count, 2)) * 0.8 + 0.2 * nest.mean(0)
         self.heading = random.uniform(-math.pi, math.pi, count)
         self._length = LENGTH * random.lognormal(0, ants.variety, count)
         self._on_glass = random.random(count) < ON_GLASS
