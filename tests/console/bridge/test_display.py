@@ -129,8 +129,11 @@ def test_the_learnt_shore_is_saved_forgotten_and_loaded(console, tmp_path):
     assert answer(path).snapshot.learnt_land.symmetric_difference(learnt).area < 0.01 * learnt.area
 
 
-def test_complaint_10_trails_hold_still_in_a_pause_and_are_gone_after_a_seek(console, data):
-    console.open(data / "plots" / "harbour-02.csv", at=20).press("A")
+def test_complaint_10_trails_hold_still_in_a_pause_and_are_gone_after_a_seek(
+    console, data, monkeypatch
+):
+    monkeypatch.setattr("console.widgets.plan.flash_phase", lambda: True)
+    console.open(data / "plots" / "harbour-02.csv", at=20)
     bare = picture(console)
     early = picture(pick(console, TRAILS, "1 min"))
     assert (early != bare).any()

@@ -19,7 +19,8 @@ from devices.geojson import parse_map
 
 FRAME = LocalFrame(53.0, 5.0)
 ISLAND = shapely.box(5.003, 53.001, 5.006, 53.002)
-SAVED = """{"type": "Feature", "properties": {"source": "learnt by Crossfix from radar", "version": 1},
+SAVED = """{"type": "Feature",
+"properties": {"source": "learnt by Crossfix from radar", "version": 1},
 "geometry": {"type": "MultiPolygon", "coordinates":
 [[[[5.003, 53.001], [5.006, 53.001], [5.006, 53.002], [5.003, 53.002], [5.003, 53.001]]]]}}"""
 
