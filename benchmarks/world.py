@@ -101,8 +101,8 @@ def ants() -> Iterator[Figure]:
     runs = [list(ant_frames(Ants(*sizes), seed)) for seed, sizes in enumerate(TABLE_3)]
     yield Figure("ant runs of 16 with no identity mixed", tally(runs), at_least=14)
     yield Figure("  with one hypothesis", tally(runs, hypotheses=1))
-    runs = [list(ant_frames(Ants(*sizes, variety=0), seed)) for seed, sizes in enumerate(TABLE_3)]
-    yield Figure("  with ants all of one length", tally(runs))
+    runs = [list(ant_frames(Ants(*TABLE_3[seed], variety=0), seed)) for seed in range(8)]
+    yield Figure("  of the first 8, with ants all of one length", tally(runs))
 
 
 def nests(count: int, duration: float) -> list[Objects]:
