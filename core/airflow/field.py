@@ -8,7 +8,7 @@ import numpy as np
 
 from core.airflow.mesh import solve_banded
 from core.airflow.space import Space
-from core.geometry import Floats, length
+from core.geometry import Floats, length, rotate
 
 # Speeds are in units of the inlet's, and lengths are those of the paper's room.
 CALM_VISCOSITY = 0.0015  # m x speed
@@ -63,7 +63,7 @@ def _balance(space: Space, inflow: Floats, pull: Pull, guess: Floats) -> Floats:
     guess and the pull is k towards u*. Taking the curl removes the pressure."""
     mesh = space.mesh
     faces = np.arange(len(mesh.axis))
-    wind = mesh.face_means(guess)
+    wind = mesh.face_means(rotate(guess, -mesh.angle))
     viscosity = (CALM_VISCOSITY + MIXING_LENGTH * length(wind)) * space.scale
     gap = mesh.spacing[[0, 0, 1, 1], None]
     outward = wind.T[[0, 0, 1, 1]] * np.array([[1], [-1], [1], [-1]])
@@ -73,7 +73,9 @@ def _balance(space: Space, inflow: Floats, pull: Pull, guess: Floats) -> Floats:
     friction = at_wall * (WALL_FRICTION * length(wind) + WALL_VISCOSITY * space.scale / gap) / gap
     coupling *= mesh.open & ~at_wall
     rate = mesh.face_means(pull.rate)
-    drawn = mesh.face_means(pull.velocity * pull.rate[:, None])[faces, mesh.axis]
+    drawn = mesh.face_means(rotate(pull.velocity, -mesh.angle) * pull.rate[:, None])[
+        faces, mesh.axis
+    ]
     # Faces within a solid are left slack, so that a duct's air can come and go through them.
     shut = np.where(mesh.air[mesh.behind] | mesh.air[mesh.ahead], SOLID, 1.0)
     own = np.where(mesh.open, (coupling + friction).sum(axis=0) + rate, shut)

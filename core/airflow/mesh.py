@@ -14,7 +14,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from core.geometry import Bools, Floats, Ints
+from core.geometry import Bools, Floats, Ints, direction, length, rotate
 
 CELLS = 1000  # about this many cover a room's bounding box
 LEAST_ACROSS = 4
@@ -25,8 +25,12 @@ class Mesh:
     the axis `axis[f]`. A cell beyond the grid is -1; per-cell flags end with an entry for it."""
 
     def __init__(self, floor: shapely.Polygon) -> None:
-        self.origin = np.array(floor.bounds[:2])
-        extent = np.array(floor.bounds[2:]) - self.origin
+        corners = np.array(floor.exterior.coords)
+        walls = np.diff(corners, axis=0)
+        # The grid's axes lie along the longest wall, since a stair-stepped one smears a wall flow.
+        self.angle = math.remainder(float(direction(walls[length(walls).argmax()])), math.pi / 2)
+        upright_corners = rotate(corners, -self.angle)
+        self._origin, extent = upright_corners.min(axis=0), np.ptp(upright_corners, axis=0)
         counts = np.round(extent / math.sqrt(extent.prod() / CELLS)).astype(int)
         self.counts = counts.clip(LEAST_ACROSS, CELLS // LEAST_ACROSS)
         self.spacing = extent / self.counts
@@ -69,7 +73,7 @@ class Mesh:
         """The matrix (points, cells) that interpolates, among the cells that are in reach of a
         point's own. Its transpose spreads what is released at the points over the cells."""
         own = self.nearest_cell(points)
-        offset = (points - self.centres[own]) / self.spacing
+        offset = rotate(points - self.centres[own], -self.angle) / self.spacing
         share = np.abs(offset).clip(max=0.5)
         across = self._step(own, 0, offset[:, 0])
         cells = [own, across, *(self._step(cell, 1, offset[:, 1]) for cell in (own, across))]
@@ -85,7 +89,7 @@ class Mesh:
         vectors = np.zeros((len(self.air), 2))
         vectors[self.behind, self.axis] += on_faces / 2
         vectors[self.ahead, self.axis] += on_faces / 2
-        return vectors[:-1]
+        return rotate(vectors[:-1], self.angle)
 
     def face_means(self, in_cells: Floats) -> Floats:
         """The mean of the two cells of each face; a face on the grid's edge takes its only cell."""
@@ -104,9 +108,9 @@ class Mesh:
         )
         points = np.empty((numbers.size, 2))
         points[numbers] = (
-            self.origin + (np.indices(numbers.shape).transpose(1, 2, 0) + shift) * self.spacing
+            self._origin + (np.indices(numbers.shape).transpose(1, 2, 0) + shift) * self.spacing
         )
-        return numbers, points
+        return numbers, rotate(points, self.angle)
 
     def _air(self, floor: shapely.Polygon) -> tuple[Bools, Bools]:
         """The open faces, and the cells of the largest connected body of air. A wall thinner than

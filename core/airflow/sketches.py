@@ -52,11 +52,14 @@ def publish(
 
 def _explain(belief: AirflowBelief, node: Node, leaf: int) -> str:
     bearing = belief.evidence.conditionals[belief.evidence.observed, leaf]
+    airflow = belief.tree.airflows[leaf]
     sentences = [f"Prior {node.prior:.0%}."]
     if node.place is not None:
         sentences.append(f"Decided near ({node.place.real:.1f}, {node.place.imag:.1f}).")
     if node.children:
         sentences.append(f"The likeliest of its {len(node.leaves)} airflows is shown.")
+    sentences += [f"The jet {flow.fate}." for flow in airflow.flows[:1] if len(airflow.inlets) == 1]
+    sentences.append(f"Sectors: {len(airflow.sectors)}.")
     sentences.append(
         f"Evidence observed: {(bearing == HIGH).sum()} for, {(bearing == LOW).sum()} against."
     )

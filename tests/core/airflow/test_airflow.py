@@ -143,7 +143,7 @@ def test_the_airflow_turns_with_the_room():
     turned = (
         grow(block, walls=walls, ducts=ducts, most=1).airflows[0].field.at(rotate(places, angle))
     )
-    assert np.abs(wrap(direction(turned) - direction(upright) - angle)).max() < math.radians(35)
+    assert np.abs(wrap(direction(turned) - direction(upright) - angle)).max() < math.radians(10)
 
 
 def test_a_wall_thinner_than_a_cell_stops_gas():
