@@ -22,7 +22,7 @@ from console.shell.application import application
 from console.shell.screenshot import settle, wait_until
 from console.shell.window import MainWindow
 from core.settings import Settings
-from devices.links import Nmea, Profile, Radar
+from devices.links.profiles import Nmea, Profile, Radar
 from devices.navico.discovery import Address
 from devices.navico.frames import SPOKES_PER_FRAME, STEPS, is_frame
 from devices.sessions import Session

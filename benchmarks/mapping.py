@@ -14,7 +14,8 @@ from scipy.spatial import KDTree
 from benchmarks.harness import Figure, reference
 from console.runtime import Run, run_to_folder
 from core.geometry import Floats, Pose, unit, wrap
-from core.mapping import Grid, GridLoaded
+from core.mapping import Grid
+from core.mapping.grid import GridLoaded
 from core.messages.robot import LaserScan, Odometry
 from core.settings import Settings
 from core.stations.lab import LabStation

@@ -12,7 +12,8 @@ import numpy as np
 from benchmarks.harness import Figure, milliseconds, reference
 from benchmarks.roboflag import AREA, SETTINGS, Reliability, calibration, mission, variation
 from core.geometry import Pose
-from core.obstacles import LostTargets, ObstacleMap
+from core.obstacles.estimator import ObstacleMap
+from core.obstacles.lost import LostTargets
 from core.paths import Path as Track
 from core.vessels import Target
 

@@ -12,9 +12,14 @@ import numpy as np
 
 from benchmarks.harness import Figure, milliseconds, reference, score
 from console.runtime import Run, Setup, run_to_folder
-from core.airflow import AirflowTree, Doubts, Field, Space, WindMap, weigh
+from core.airflow.belief import weigh
+from core.airflow.field import Field
+from core.airflow.questions import Doubts
+from core.airflow.space import Space
+from core.airflow.tree import AirflowTree
+from core.airflow.windlog import WindMap
 from core.geometry import direction, length, wrap
-from core.odour import Search
+from core.odour.search import Search
 from core.settings.odour import OdourSettings
 from core.stations.lab.odour import OdourPart
 from devices.geojson import map_packet, read_map

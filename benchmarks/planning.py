@@ -11,7 +11,7 @@ from benchmarks.planning_lake import lake
 from core.alerts import AlertBoard
 from core.decisions import Decisions
 from core.geometry import unit
-from core.planning import Pilot
+from core.planning.pilot import Pilot
 from core.planning.scale import Scale
 from core.settings import Settings
 from core.vessels import OwnShip, Target

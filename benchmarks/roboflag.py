@@ -11,7 +11,8 @@ import shapely
 from console.runtime import Run, Setup
 from console.runtime.batch import play_through
 from core.geometry import Floats, Point, Pose, direction
-from core.obstacles import Belief, ObstacleMap
+from core.obstacles.belief import Belief
+from core.obstacles.estimator import ObstacleMap
 from core.obstacles.field import Field
 from core.obstacles.register import FALSE, NEW, anonymous
 from core.settings import Settings

@@ -15,7 +15,7 @@ from benchmarks.harness import Figure
 from core.geometry import KNOT, NAUTICAL_MILE, direction, from_compass, length, rotate, unit, wrap
 from core.radar.scan import Plots, Scan
 from core.settings.tracking import TrackingSettings
-from core.tracking import Lookout
+from core.tracking.lookout import Lookout
 from core.vessels import OwnShip
 
 RUNS = 200

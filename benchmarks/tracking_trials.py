@@ -9,7 +9,7 @@ from benchmarks.harness import Figure
 from core.geometry import direction, length, unit
 from core.radar.scan import Plots, Scan
 from core.settings.tracking import TrackingSettings
-from core.tracking import Lookout
+from core.tracking.lookout import Lookout
 from core.vessels import OwnShip
 
 RUNS = 20

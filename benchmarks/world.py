@@ -18,7 +18,8 @@ from console.runtime import Run, Setup, run_to_folder
 from core.geometry import Pose
 from core.messages.robot import Objects
 from core.settings.world import WorldSettings
-from core.world import KnowledgeBase, ObjectRow, WorldModel
+from core.world.knowledge import KnowledgeBase
+from core.world.model import ObjectRow, WorldModel
 from devices.inputs import open_inputs
 from devices.knowledge import read_knowledge
 from devices.robot import encode

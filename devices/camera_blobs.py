@@ -8,7 +8,7 @@ import numpy as np
 from core.geometry import Bytes
 from core.messages.robot import Detection, Objects
 from core.settings.world import WorldSettings
-from core.world import Knowledge
+from core.world.knowledge import Knowledge
 from core.world.percepts import COLOUR
 
 WIDEST = 640  # pixels; a larger picture is scaled down first

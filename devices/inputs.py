@@ -9,8 +9,9 @@ from pathlib import Path
 from core.errors import InputError
 from core.messages.maps import Room
 from core.settings import Settings
-from devices import capture, rosmap
+from devices import rosmap
 from devices.camera import CameraFile, is_camera_file
+from devices.capture.source import MAGICS, Capture
 from devices.decoders import route_packet
 from devices.geojson import map_packet, read_map
 from devices.gpx import is_gpx, read_route
@@ -18,10 +19,10 @@ from devices.importers import plots
 from devices.importers.carmen import CarmenLog, is_carmen_log
 from devices.importers.rosbag import RosBag, is_ros_bag
 from devices.importers.situation import open_situation
-from devices.nmea import NmeaLog
 from devices.nmea.framer import SENTENCE
+from devices.nmea.log import NmeaLog
 from devices.packets import Packet, Source, notice_packet
-from devices.robot import RobotLog, is_robot_log
+from devices.robot.log import RobotLog, is_robot_log
 from devices.sessions.reader import Session, is_session
 from devices.simulators.odour import open_room
 from devices.simulators.scenario import demo_path, open_scenario
@@ -63,8 +64,8 @@ def open_input(name: str | Path) -> Source | Packet:
     start = b"" if path.is_dir() else read_start(path, SAMPLE)
     if is_session(start):
         return Session(path)
-    if start.startswith(capture.MAGICS):
-        return capture.Capture(path)
+    if start.startswith(MAGICS):
+        return Capture(path)
     if is_ros_bag(path):
         return RosBag(path)
     if is_camera_file(path):

@@ -15,13 +15,14 @@ import tomli_w
 from core.errors import InputError
 from core.geometry import Point
 from core.messages import Message, Notice
-from core.world import Knowledge, KnowledgeBase
 from core.world.knowledge import (
     SCENE,
     ConstantPosition,
     ConstantVelocity,
     Grounding,
     Kind,
+    Knowledge,
+    KnowledgeBase,
     Uniform,
 )
 from devices.packets import Packet

@@ -12,8 +12,8 @@ from PIL import Image, UnidentifiedImageError
 
 from core.errors import InputError
 from core.geometry import Floats, Pose
-from core.mapping import Grid, GridLoaded
-from core.mapping.grid import FREE, MOST_CELLS, OCCUPIED
+from core.mapping import Grid
+from core.mapping.grid import FREE, MOST_CELLS, OCCUPIED, GridLoaded
 from core.messages import Message, Notice
 from devices.packets import Packet
 from devices.text import MOST_TEXT_BYTES, convert, read_start, read_text

@@ -1,5 +1,1 @@
 """The Bridge workspace."""
-
-from console.bridge.workspace import BridgeWorkspace
-
-__all__ = ["BridgeWorkspace"]

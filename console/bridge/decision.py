@@ -11,7 +11,8 @@ from console.widgets.controls import action, button, label, row, tip
 from console.widgets.decision import DecisionPanel
 from console.widgets.panel import Desk
 from console.widgets.workspace import Workspace
-from core.planning import Suggest, standing_on_text
+from core.planning.advice import standing_on_text
+from core.planning.pilot import Suggest
 from core.stations.base import Snapshot
 from core.stations.bridge import BridgeSnapshot
 

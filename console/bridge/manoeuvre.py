@@ -13,7 +13,8 @@ from console.widgets.plan import Layer
 from core.decisions import Suggestion
 from core.geometry import direction, length
 from core.paths import Path
-from core.planning import CostMap, Situation, cost_map, rest_of
+from core.planning.costs import CostMap, Situation, cost_map
+from core.planning.guidance import rest_of
 from core.stations.bridge import BridgeSnapshot
 
 COURSE_TRIAL = 2.0  # warning times for which the present course can be tried

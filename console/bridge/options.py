@@ -15,8 +15,8 @@ from console.widgets.panel import Desk, Panel
 from core.errors import InputError
 from core.messages.base import Configure
 from core.messages.maps import Chart
-from core.stations.bridge import BridgeSnapshot, LoadShore
-from core.stations.bridge.shores import as_geojson
+from core.stations.bridge import BridgeSnapshot
+from core.stations.bridge.shores import LoadShore, as_geojson
 from devices.geojson import read_map
 from devices.storage import write_atomically
 

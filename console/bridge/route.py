@@ -15,7 +15,7 @@ from console.widgets.plan import Layer, Tool
 from core.errors import InputError
 from core.geometry import Floats, length
 from core.messages.base import Configure
-from core.planning import duty_text
+from core.planning.advice import duty_text
 from core.stations.bridge import BridgeSnapshot
 from devices.decoders import route_packet
 from devices.gpx import read_route

@@ -10,7 +10,7 @@ from console.widgets.plots import Bars
 from console.widgets.table import Column, Table, TableRow
 from core.geometry import KNOT, direction, length
 from core.stations.bridge import BridgeSnapshot
-from core.tracking import CancelTarget
+from core.tracking.lookout import CancelTarget
 from core.vessels import MODELS, OwnShip, Target, closest_approach
 
 MODEL_NAMES = {

@@ -13,7 +13,7 @@ from core.geometry import Floats, direction, length
 from core.messages.base import Configure
 from core.settings.tracking import Zone
 from core.stations.bridge import BridgeSnapshot
-from core.tracking import Acquire
+from core.tracking.lookout import Acquire
 from core.tracking.zones import ZONES, GuardZone, guard_zones
 
 NARROWEST = 8  # degrees; a drag along one bearing makes a ring

@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.settings import Settings
 from devices.inputs import open_inputs
 from devices.links.profiles import is_profile, profile_text, read_profile, write_profile
-from devices.simulators.served import TITLE, Options, Rig
+from devices.simulators.served.rig import TITLE, Options, Rig
 
 
 def simulate(arguments: argparse.Namespace) -> int:

@@ -1,5 +1,1 @@
 """The Lab workspace."""
-
-from console.lab.workspace import LabWorkspace
-
-__all__ = ["LabWorkspace"]

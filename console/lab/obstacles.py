@@ -16,7 +16,8 @@ from console.widgets.table import Column, Table, TableRow
 from console.widgets.units import percent
 from console.widgets.workspace import Workspace
 from core.geometry import Floats, length
-from core.obstacles import Belief, Heat
+from core.obstacles.belief import Belief
+from core.obstacles.heat import Heat
 from core.stations.lab import LabSnapshot
 from core.stations.lab.obstacles import STALE_VIEW, Fetch, ObstacleView
 

@@ -16,7 +16,8 @@ from console.widgets.table import Column, Table, TableRow
 from core.errors import InputError
 from core.stations.lab import LabSnapshot
 from core.stations.lab.station import SENSOR_TIMEOUT
-from core.world import Answer, Place, WorldObject, WorldView
+from core.world.census import Answer, Place, WorldObject
+from core.world.model import WorldView
 from devices.knowledge import built_in
 
 MOST_PLACES = 4

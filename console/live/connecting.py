@@ -7,8 +7,7 @@ from console.live import shelf
 from console.live.dialog import ConnectDialog
 from console.live.running import LiveRun
 from core.errors import InputError
-from devices.links import Profile
-from devices.links.profiles import is_profile
+from devices.links.profiles import Profile, is_profile
 
 if TYPE_CHECKING:
     from console.shell.window import MainWindow

@@ -23,8 +23,8 @@ from core.errors import InputError
 from core.links import LinkReport
 from core.settings import Settings
 from devices.inputs import open_map
-from devices.links import Device, LiveSource, Nmea, Profile, Radar, Robot
-from devices.links.profiles import write_profile
+from devices.links.profiles import Device, Nmea, Profile, Radar, Robot, write_profile
+from devices.links.source import LiveSource
 
 PERIOD = 250  # ms
 HINT = "Test opens the devices and looks for the radar. It never makes a radar transmit."

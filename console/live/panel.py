@@ -18,7 +18,7 @@ from core.stations.base import Snapshot
 from core.stations.bridge import BridgeSnapshot
 from core.stations.bridge.relay import waypoints
 from devices.gpx import route_text
-from devices.links import LiveSource
+from devices.links.source import LiveSource
 from devices.storage import write_atomically
 
 

@@ -9,7 +9,8 @@ from console.runtime import Run, Setup
 from core.errors import InputError
 from devices.decoders import fault_packet
 from devices.inputs import open_map
-from devices.links import LiveSource, Profile
+from devices.links.profiles import Profile
+from devices.links.source import LiveSource
 from devices.packets import Packet
 
 

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from console.home import config_folder
 from core.errors import InputError
-from devices.links import Profile, read_profile
-from devices.links.profiles import NewerProfileError
+from devices.links.profiles import NewerProfileError, Profile, read_profile
 from devices.storage import set_aside
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from devices.links import Device
 from devices.links.link import Link
 from devices.links.monitor import Monitor
+from devices.links.profiles import Device
 
 
 class Trial:

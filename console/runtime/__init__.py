@@ -3,5 +3,6 @@
 from console.runtime.batch import run_to_folder
 from console.runtime.run import Run
 from console.runtime.setup import Setup
+from devices.inputs import open_inputs
 
-__all__ = ["Run", "Setup", "run_to_folder"]
+__all__ = ["Run", "Setup", "open_inputs", "run_to_folder"]

@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QApplication, QInputDialog, QToolButton, QWidget
 
-from console.bridge import BridgeWorkspace
+from console.bridge.workspace import BridgeWorkspace
 from console.home import new_session_path
-from console.lab import LabWorkspace
+from console.lab.workspace import LabWorkspace
 from console.live.panel import DevicesPanel
 from console.preferences import Preferences
 from console.runtime.loading import compiling

@@ -20,7 +20,7 @@ from console.widgets.theme import set_icon, theme
 from devices.simulators.scenario import Scenario, demos
 from resources import DEMOS
 
-CARD = QSize(168, 188)  # at the least
+CARD = QSize(156, 182)  # at the least
 PICTURE_HEIGHT = 104
 NIGHT_TINT = "#70481f"
 

@@ -11,7 +11,7 @@ from console.widgets.canvas import Canvas
 from console.widgets.plan import Layer, S_contra
 from console.widgets.theme import load_palette
 from core.geometry import Bytes
-from core.obstacles import Heat
+from core.obstacles.heat import Heat
 
 DECADES = 4  # of the scale, whose lower end is clear
 SHADES = 256

@@ -234,6 +234,8 @@ class TreeView(QWidget):
         text = f"{name}  {state}".strip()
         painter.setPen(canvas.palette.colour("muted" if layout.pruned[number] else "text"))
         place = (left, y + 4) if room is None else (x + 4 - metrics.horizontalAdvance(text), y - 8)
+        ground = QRectF(metrics.tightBoundingRect(text)).translated(*place).adjusted(-1, -1, 1, 0)
+        painter.fillRect(ground, canvas.palette.colour("background", 0.8))
         painter.drawText(QPointF(*place), text)
 
 

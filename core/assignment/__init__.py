@@ -1,6 +1,6 @@
 """Pairing measurements with what caused them."""
 
-from core.assignment.murty import Problems, k_best, rank
-from core.assignment.optimal import assign, clusters, components
+from core.assignment.murty import k_best
+from core.assignment.optimal import assign, clusters
 
-__all__ = ["Problems", "assign", "clusters", "components", "k_best", "rank"]
+__all__ = ["assign", "clusters", "k_best"]

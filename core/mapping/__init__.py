@@ -1,5 +1,5 @@
 """Occupancy maps."""
 
-from core.mapping.grid import Grid, GridBuilder, GridLoaded
+from core.mapping.grid import Grid
 
-__all__ = ["Grid", "GridBuilder", "GridLoaded"]
+__all__ = ["Grid"]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from core.geometry import Bools, Floats, Pose, unit
-from core.planning import Grid
+from core.planning.search import Grid
 
 MOST_CELLS = 40_000  # a larger field gets larger cells
 CONE_RAY = math.radians(3)  # between the rays that outline a cone

@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from core.geometry import Floats, Point
-from core.planning import Grid
+from core.planning.search import Grid
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from scipy.special import ndtr
 
 from core.geometry import Bools, Floats, Point, direction, length, unit, wrap
 from core.obstacles.heat import Heat, combine
-from core.planning import Grid
+from core.planning.search import Grid
 from core.radar.scan import Scan
 from core.settings.obstacles import ObstacleSettings
 from core.vessels import Target

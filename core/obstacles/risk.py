@@ -12,7 +12,8 @@ from scipy import ndimage
 from core.geometry import Floats, length, unit
 from core.obstacles.belief import Belief
 from core.paths import Path
-from core.planning import Grid, Risk
+from core.planning.robot import Risk
+from core.planning.search import Grid
 
 MOST_LAYERS = 40
 SAMPLES_PER_LAYER = 8  # along a path

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from core.airflow import Space
+from core.airflow.space import Space
 from core.geometry import Floats, direction, unit
 
 STRETCH = 0.15  # m in the paper's room

@@ -4,7 +4,8 @@ import cmath
 
 import numpy as np
 
-from core.airflow import AirflowBelief, Field
+from core.airflow.belief import AirflowBelief
+from core.airflow.field import Field
 from core.airflow.space import as_points
 from core.geometry import Floats, length
 from core.odour.candidates import Candidates

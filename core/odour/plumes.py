@@ -13,7 +13,8 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 from scipy.special import logsumexp, softmax
 
-from core.airflow import Field, spread
+from core.airflow.field import Field
+from core.airflow.transport import spread
 from core.geometry import Floats, Ints
 from core.odour.candidates import Candidates
 from core.odour.gaslog import Smelt, lagged

@@ -6,8 +6,9 @@ from typing import Protocol
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from core.airflow import AirflowBelief, Field
+from core.airflow.belief import AirflowBelief
 from core.airflow.evidence import telling_places
+from core.airflow.field import Field
 from core.geometry import Floats, Point
 from core.odour.candidates import Candidates
 from core.odour.stops import Stops, Visit, nearest_visit

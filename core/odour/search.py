@@ -5,7 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.airflow import AirflowBelief, AirflowTree, Doubts, Field, Space, WindLog, WindMap, weigh
+from core.airflow.belief import AirflowBelief, weigh
+from core.airflow.field import Field
+from core.airflow.questions import Doubts
+from core.airflow.space import Space
+from core.airflow.tree import AirflowTree
+from core.airflow.windlog import WindLog, WindMap
 from core.geometry import Floats, Point
 from core.hypotheses import Verdict
 from core.messages.maps import Room
@@ -15,7 +20,7 @@ from core.odour.informed import Informed
 from core.odour.reasoning import TIE_BREAK, Reasoning
 from core.odour.sectorwise import Sectorwise
 from core.odour.stops import Stops, Visit, best_sniff
-from core.planning import Floor
+from core.planning.robot import Floor
 from core.settings.odour import OdourSettings
 
 LEADING = 3  # hypotheses on which gas is carried

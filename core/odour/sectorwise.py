@@ -6,7 +6,8 @@ import shapely
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from core.airflow import Airflow, AirflowBelief
+from core.airflow.belief import AirflowBelief
+from core.airflow.model import Airflow
 from core.geometry import Floats, Ints, direction, length, unit
 from core.odour.candidates import Candidates
 from core.odour.gaslog import Smelt

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from core.geometry import Bools, Floats, Point, direction, unit
 from core.odour.candidates import Candidates
-from core.planning import Floor
+from core.planning.robot import Floor
 
 SAME_STOP = 0.1  # m in the paper's room
 

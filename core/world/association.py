@@ -16,7 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.assignment import Problems, clusters, rank
+from core.assignment import clusters
+from core.assignment.murty import Problems, rank
 from core.geometry import Floats, Ints
 from core.settings.world import WorldSettings
 from core.world import merges

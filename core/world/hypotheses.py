@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.assignment import components
+from core.assignment.optimal import components
 from core.geometry import Bools, Floats, Ints
 
 DEPENDENT = 0.1  # correlation between two leaves from which they must share a cluster

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from core.assignment import Problems
+from core.assignment.murty import Problems
 from core.geometry import Floats, Ints
 from core.world.anchors import Anchors
 from core.world.appearance import log_student

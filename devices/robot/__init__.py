@@ -2,6 +2,5 @@
 
 from devices.robot.decoder import RobotDecoder
 from devices.robot.lines import encode, read_command
-from devices.robot.log import RobotLog, is_robot_log
 
-__all__ = ["RobotDecoder", "RobotLog", "encode", "is_robot_log", "read_command"]
+__all__ = ["RobotDecoder", "encode", "read_command"]

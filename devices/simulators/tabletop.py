@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 import msgspec
 import numpy as np
 
-from core.assignment import components
+from core.assignment.optimal import components
 from core.errors import InputError
 from core.geometry import Bools, Floats, Point, length
 from core.messages.robot import Detection, Objects

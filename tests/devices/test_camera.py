@@ -7,7 +7,7 @@ from console.runtime import Run
 from console.runtime.batch import play_through
 from core.errors import InputError
 from core.settings import Settings
-from core.world import WorldView
+from core.world.model import WorldView
 from devices.camera import CameraFile, is_camera_file
 from devices.robot import RobotDecoder
 

@@ -10,7 +10,7 @@ import pytest
 
 from core.errors import InputError
 from core.settings import Settings
-from devices.capture import Capture
+from devices.capture.source import Capture
 from devices.navico.frames import build_frame
 from devices.nmea.framer import sentence
 

@@ -2,8 +2,7 @@ import pytest
 
 from core.errors import InputError
 from core.messages import Notice
-from core.world import Knowledge
-from core.world.knowledge import ConstantPosition, Uniform
+from core.world.knowledge import ConstantPosition, Knowledge, Uniform
 from devices.knowledge import KnowledgeDecoder, built_in, knowledge_packet, read_knowledge
 from devices.packets import Packet
 

@@ -14,8 +14,6 @@ from console.lab.odour.panel import SearchPanel
 from console.widgets.workspace import Workspace
 from core.stations.lab import LabSnapshot
 
-__all__ = ["install"]
-
 
 def install(workspace: Workspace[LabSnapshot]) -> None:
     """Add the layers, panels and tools. All but the editor show only while the part is active."""

@@ -10,7 +10,7 @@ from console.widgets.tree import TreePanel
 from core.airflow.evidence import HIGH, LOW
 from core.airflow.sketches import TREE
 from core.geometry import Bools, Floats, direction, length, rotate, unit
-from core.odour import Conclusions
+from core.odour.view import Conclusions
 from core.stations.lab import LabSnapshot
 from core.stations.lab.odour import OdourView
 

@@ -1,6 +1,5 @@
 """The Bridge workspace's station."""
 
-from core.stations.bridge.shores import LoadShore
 from core.stations.bridge.station import BridgeSnapshot, BridgeStation
 
-__all__ = ["BridgeSnapshot", "BridgeStation", "LoadShore"]
+__all__ = ["BridgeSnapshot", "BridgeStation"]

@@ -13,8 +13,9 @@ from core.messages.base import Configure
 from core.messages.maps import Chart, Room, Route
 from core.messages.marine import AisReport
 from core.navigation.navigator import Readings, Reference
-from core.obstacles import Heat, LostTargets
-from core.planning import Pilot, PilotView
+from core.obstacles.heat import Heat
+from core.obstacles.lost import LostTargets
+from core.planning.pilot import Pilot, PilotView
 from core.radar.scan import Plots, Scan
 from core.settings import Settings
 from core.stations.base import Snapshot, Station
@@ -25,7 +26,8 @@ from core.stations.bridge.radar import RadarView, Video
 from core.stations.bridge.relay import Relay
 from core.stations.bridge.rows import OwnShipRow, TrackRow
 from core.stations.bridge.shores import LoadShore, Shores, as_geojson
-from core.tracking import Calibration, Lookout
+from core.tracking.ais import Calibration
+from core.tracking.lookout import Lookout
 from core.vessels import OwnShip, Target
 
 PLOT_LIFE = 6.0  # s for which the plots of the last scan are shown

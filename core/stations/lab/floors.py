@@ -9,7 +9,7 @@ from scipy import ndimage
 from core.geometry import Bools, Floats
 from core.mapping import Grid
 from core.messages.maps import Room
-from core.planning import Floor
+from core.planning.robot import Floor
 from core.settings.robot import RobotSettings
 
 MOST_CELLS = 600_000

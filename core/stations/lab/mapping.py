@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from core.geometry import unit
-from core.mapping import Grid, GridBuilder, GridLoaded
+from core.mapping import Grid
+from core.mapping.grid import GridBuilder, GridLoaded
 from core.messages import Command, Message, Tick
 from core.messages.base import Configure
 from core.messages.robot import LaserScan, PoseFix

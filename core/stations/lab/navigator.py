@@ -15,7 +15,7 @@ from core.messages import Command, Mark, Message, Tick
 from core.messages.maps import Room
 from core.messages.robot import Halt, LaserScan
 from core.paths import Path
-from core.planning import Floor
+from core.planning.robot import Floor
 from core.settings.robot import RobotSettings
 from core.stations.lab.floors import build_floor
 from core.stations.lab.follower import Follower

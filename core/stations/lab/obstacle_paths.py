@@ -9,9 +9,10 @@ import numpy as np
 from core.decisions import Suggestion
 from core.geometry import Point, Pose
 from core.messages import Mark
-from core.obstacles import Forecast, ObstacleMap
+from core.obstacles.estimator import ObstacleMap
+from core.obstacles.risk import Forecast
 from core.paths import Path
-from core.planning import Floor
+from core.planning.robot import Floor
 from core.stations.lab.floors import build_floor
 from core.stations.lab.navigator import NEAR_ENOUGH, Leg
 from core.stations.lab.part import Context

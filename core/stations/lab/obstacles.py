@@ -14,7 +14,8 @@ from core.messages import Command, Mark, Message, Row, Tick
 from core.messages.base import Configure
 from core.messages.maps import Room
 from core.messages.robot import Objects
-from core.obstacles import Belief, ObstacleMap
+from core.obstacles.belief import Belief
+from core.obstacles.estimator import ObstacleMap
 from core.obstacles.register import FALSE, NEW
 from core.obstacles.tree import decision_tree, obey
 from core.paths import Path

@@ -16,8 +16,10 @@ from core.messages import Command, Mark, Message, Tick
 from core.messages.base import Configure
 from core.messages.maps import Room
 from core.messages.robot import Gas, Wind
-from core.odour import Conclusions, Journal, Search, Visit
-from core.planning import Floor
+from core.odour.search import Journal, Search
+from core.odour.stops import Visit
+from core.odour.view import Conclusions
+from core.planning.robot import Floor
 from core.settings.odour import OdourSettings
 from core.sketch import Sketch
 from core.stations.lab.navigator import Abandoned, Arrived, Departed, Leg

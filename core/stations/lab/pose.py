@@ -12,12 +12,14 @@ import numpy as np
 from core.alerts import Level
 from core.geometry import Floats, Point, Pose
 from core.hypotheses import HypothesisTree, Judge
-from core.localisation import Localiser, Odometer, PoseEstimate, tree
+from core.localisation import PoseEstimate, tree
 from core.localisation.fixes import Fixes
-from core.localisation.localiser import Observation
+from core.localisation.localiser import Localiser, Observation
+from core.localisation.odometer import Odometer
 from core.localisation.state import CALIBRATION
 from core.localisation.trail import Trail
-from core.mapping import Grid, GridLoaded
+from core.mapping import Grid
+from core.mapping.grid import GridLoaded
 from core.messages import Command, Mark, Message, Row, Tick
 from core.messages.base import Configure
 from core.messages.maps import Room

@@ -20,8 +20,8 @@ from core.messages.marine import (
     SetRange,
     SetTransmit,
 )
-from devices.links import Radar
 from devices.links.network import address_on, datagrams, udp_socket
+from devices.links.profiles import Radar
 from devices.navico import commands, discovery
 from devices.navico.discovery import Address, Announcement, Channel
 from devices.navico.frames import CELLS, SPOKES_PER_FRAME, STEPS, build_frame, parse_frame

@@ -15,7 +15,7 @@ from core.settings import Settings
 from devices import robot
 from devices.decoders import OwnDecoder
 from devices.gpx import route_text
-from devices.links import Device, Nmea, Profile, Robot
+from devices.links.profiles import Device, Nmea, Profile, Robot
 from devices.navico.frames import is_frame
 from devices.packets import Packet, Source
 from devices.simulators.boats.voyage import Voyage

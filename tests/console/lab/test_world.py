@@ -1,7 +1,7 @@
 from PySide6.QtWidgets import QFileDialog, QLabel
 
 from console.lab.world_panel import FROM_FILE, ObjectPanel
-from core.world import WorldView
+from core.world.model import WorldView
 
 
 def panel_of(console):

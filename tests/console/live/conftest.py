@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from devices.links import read_profile
+from devices.links.profiles import read_profile
 
 PATIENCE = 60_000  # ms
 

@@ -14,7 +14,7 @@ from console.shell.settings_dialog import SettingsDialog
 from core.decisions import Accept
 from core.geometry import length
 from devices.gpx import read_route
-from devices.links import Nmea, Profile, read_profile
+from devices.links.profiles import Nmea, Profile, read_profile
 from devices.nmea.framer import sentence
 from devices.simulators.served.cables import Cable
 

@@ -14,8 +14,9 @@ from console.runtime import Run, Setup
 from console.runtime.batch import play_through
 from core.messages.marine import Level, Sector
 from core.stations.lab.navigator import SetGoal
-from devices.links import Nmea, radar, streams
+from devices.links import radar, streams
 from devices.links.network import datagrams, udp_socket
+from devices.links.profiles import Nmea
 from devices.sessions import Session
 from resources import DEMOS
 

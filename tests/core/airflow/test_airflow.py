@@ -6,10 +6,15 @@ import shapely
 from shapely import affinity
 
 from benchmarks.odour import GADEN_EYES, agreement
-from core.airflow import Airflow, AirflowTree, Doubts, Field, Space, spread
+from core.airflow.field import Field
 from core.airflow.mesh import solve_banded
+from core.airflow.model import Airflow
+from core.airflow.questions import Doubts
 from core.airflow.rules import Tracer
 from core.airflow.sectors import find_sectors
+from core.airflow.space import Space
+from core.airflow.transport import spread
+from core.airflow.tree import AirflowTree
 from core.geometry import direction, length, rotate, wrap
 from core.messages.maps import Duct, Room
 from devices.geojson import read_map

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from core.airflow import AirflowTree, Doubts, Space, WindLog, WindMap, weigh
+from core.airflow.belief import weigh
 from core.airflow.evidence import (
     Cluster,
     cluster,
@@ -15,7 +15,10 @@ from core.airflow.evidence import (
     posterior,
     telling_places,
 )
-from core.airflow.windlog import MOST_ENTRIES
+from core.airflow.questions import Doubts
+from core.airflow.space import Space
+from core.airflow.tree import AirflowTree
+from core.airflow.windlog import MOST_ENTRIES, WindLog, WindMap
 from core.geometry import direction, wrap
 from core.messages.maps import Duct, Room
 

@@ -5,7 +5,8 @@ import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from core.assignment import Problems, assign, clusters, k_best, rank
+from core.assignment import assign, clusters, k_best
+from core.assignment.murty import Problems, rank
 
 
 def every_total(gains):

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from core.geometry import Pose, direction, length
-from core.localisation import Localiser, Odometer, state, tree
+from core.localisation import state, tree
+from core.localisation.localiser import Localiser
+from core.localisation.odometer import Odometer
 from core.messages.maps import Room
 from core.messages.robot import Landmarks, Sighting
 from core.settings.localisation import LocalisationSettings

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from core.filters import Gaussian, augment, correct
 from core.geometry import Pose, wrap
-from core.localisation import Odometer, motion, state
+from core.localisation import motion, state
 from core.localisation.features import LandmarkFeature, LandmarkMap
 from core.localisation.methods import Extended, Unscented, linearise
-from core.localisation.odometer import arc
+from core.localisation.odometer import Odometer, arc
 from core.messages.robot import Sighting
 from core.settings.localisation import LocalisationSettings
 

@@ -5,7 +5,9 @@ import pytest
 import shapely
 
 from core.geometry import Pose, unit
-from core.localisation import Localiser, Odometer, lines
+from core.localisation import lines
+from core.localisation.localiser import Localiser
+from core.localisation.odometer import Odometer
 from core.mapping import Grid
 from core.messages.maps import Room
 from core.messages.robot import LaserScan

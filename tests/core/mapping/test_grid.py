@@ -4,8 +4,8 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.mapping import Grid, GridBuilder
-from core.mapping.grid import CERTAIN, log_odds
+from core.mapping import Grid
+from core.mapping.grid import CERTAIN, GridBuilder, log_odds
 
 HIT, MISS = 0.8, 0.3
 places = st.tuples(*[st.integers(-300, 300).map(lambda n: n / 101 + 0.0013)] * 2)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from benchmarks.roboflag import AREA, SETTINGS, calibration
 from core.hypotheses import Judge
-from core.obstacles import ObstacleMap
+from core.obstacles.estimator import ObstacleMap
 from core.obstacles.register import FALSE, NEW
 from core.obstacles.tree import NAME, decision_tree, obey
 

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from msgspec.structs import replace
 
-from core.obstacles import LostTargets
+from core.obstacles.lost import LostTargets
 from core.radar.scan import Plots, Scan
 from core.settings.obstacles import ObstacleSettings
 from core.vessels import Target

@@ -4,9 +4,9 @@ from msgspec.structs import replace
 
 from benchmarks.roboflag import AREA, SETTINGS, SIZE
 from core.geometry import length
-from core.obstacles import ObstacleMap
+from core.obstacles.estimator import ObstacleMap
 from core.paths import Path
-from core.planning import Floor
+from core.planning.robot import Floor
 from devices.simulators.roboflag_obstacles import Wanderers
 
 

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 import shapely
 
-from core.airflow import spread
+from core.airflow.transport import spread
 from core.geometry import length
 from core.messages.maps import Duct, Room
-from core.odour import Conclusions, Journal, Search
 from core.odour.gaslog import GasLog, lagged
-from core.planning import Floor
+from core.odour.search import Journal, Search
+from core.odour.view import Conclusions
+from core.planning.robot import Floor
 from core.settings.odour import OdourSettings
 
 DUCTS = Duct("W", (0, 0.9), (0, 1.1), "inlet"), Duct("E", (3, 0.9), (3, 1.1), "outlet")

@@ -7,7 +7,7 @@ import numpy as np
 from core.alerts import AlertBoard
 from core.decisions import Accept, Decisions
 from core.geometry import direction, from_compass, length, unit
-from core.planning import Pilot
+from core.planning.pilot import Pilot
 from core.settings import Settings
 from core.vessels import OwnShip, Target
 

@@ -11,7 +11,7 @@ from core.alerts import Acknowledge
 from core.decisions import Accept, Reject, Stop
 from core.geometry import NAUTICAL_MILE, length, to_compass
 from core.messages.marine import Steer
-from core.planning import Suggest
+from core.planning.pilot import Suggest
 from tests.core.planning.sea import SHIP, Sea, boat, meeting
 
 

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from core.geometry import length
-from core.planning import Floor, Risk
+from core.planning.robot import Floor, Risk
 
 ROOM = shapely.box(0, 0, 4, 3).difference(shapely.box(1.9, 0, 2.1, 2))
 

@@ -9,7 +9,7 @@ from core.geometry import unit
 from core.radar.scan import Plots, Scan
 from core.radar.shoreline import Shoreline, outlines
 from core.settings.tracking import TrackingSettings
-from core.tracking import Lookout
+from core.tracking.lookout import Lookout
 from core.vessels import OwnShip, Target
 
 ROWS, CELLS = 512, 256

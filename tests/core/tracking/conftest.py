@@ -5,7 +5,7 @@ import pytest
 
 from core.radar.scan import Plots, Scan
 from core.settings.tracking import TrackingSettings
-from core.tracking import Lookout
+from core.tracking.lookout import Lookout
 from core.vessels import OwnShip
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from core.geometry import unit
 from core.radar.scan import Plots, Scan
-from core.tracking import Acquire, CancelTarget
+from core.tracking.lookout import Acquire, CancelTarget
 from core.vessels import OwnShip, Target, carried, closest_approach
 
 BOAT = (300.0, 100.0, -1.0, 3.0)

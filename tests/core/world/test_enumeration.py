@@ -14,8 +14,8 @@ from scipy.stats import multivariate_normal, poisson
 from core.geometry import Pose
 from core.messages.robot import Detection, Objects
 from core.settings.world import WorldSettings
-from core.world import Knowledge, KnowledgeBase, WorldModel
-from core.world.knowledge import ConstantVelocity, Kind, Uniform
+from core.world.knowledge import ConstantVelocity, Kind, Knowledge, KnowledgeBase, Uniform
+from core.world.model import WorldModel
 
 STEP, SIGMA, AREA = 0.5, 0.1, 8.0
 NEW, CLUTTER, DETECTION, SPEED, NOISE, MOVED = 0.3, 0.7, 0.8, 0.1, 0.1, 0.2

@@ -14,8 +14,10 @@ from core.geometry import Pose
 from core.hypotheses import Judge
 from core.messages.robot import Detection, Objects
 from core.settings.world import WorldSettings
-from core.world import TREE, Knowledge, KnowledgeBase, ObjectRow, beliefs
-from core.world.knowledge import ConstantVelocity, Kind
+from core.world import beliefs
+from core.world.doubts import TREE
+from core.world.knowledge import ConstantVelocity, Kind, Knowledge, KnowledgeBase
+from core.world.model import ObjectRow
 from devices.knowledge import read_knowledge
 from devices.simulators.tabletop_ants import Ants
 

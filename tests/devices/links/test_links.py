@@ -12,9 +12,11 @@ import serial
 from core.messages.marine import OwnMotion, RadarOrder, SetTransmit, TargetReport
 from core.messages.robot import Drive
 from core.settings import Settings
-from devices.links import LiveSource, Nmea, Profile, Radar, Robot, source
 from devices.links import link as link_module
+from devices.links import source
 from devices.links.network import datagrams, udp_socket
+from devices.links.profiles import Nmea, Profile, Radar, Robot
+from devices.links.source import LiveSource
 from devices.links.streams import StreamDriver
 from devices.links.transports import Udp
 from devices.navico.commands import KEEP_ALIVE

@@ -38,13 +38,14 @@ def test_discovery_and_multicast_in_a_namespace_of_our_own():
 def _inside():
     from core.messages.marine import OwnMotion, RadarOrder, SetTransmit
     from core.settings import Settings
-    from devices.links import Radar, radar
+    from devices.links import radar
     from devices.links.link import Link
     from devices.links.monitor import Monitor
     from devices.links.network import datagrams, udp_socket
+    from devices.links.profiles import Radar
     from devices.navico.commands import FEED_ADDRESS
     from devices.simulators.scenario import demo_path, open_scenario
-    from devices.simulators.served import Options, Rig
+    from devices.simulators.served.rig import Options, Rig
 
     radar.BEAT, radar.PATIENCE, radar.REPORT_PATIENCE = 0.1, 0.5, 0.5
     streams = {}

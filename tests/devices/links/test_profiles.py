@@ -3,8 +3,7 @@ from pathlib import Path
 import pytest
 
 from core.errors import InputError
-from devices.links import Nmea, Radar, read_profile
-from devices.links.profiles import is_profile, write_profile
+from devices.links.profiles import Nmea, Radar, is_profile, read_profile, write_profile
 
 SAMPLE = Path(__file__).with_name("profile-1.toml")
 TEXT = SAMPLE.read_text(encoding="utf-8")

@@ -19,7 +19,7 @@ from core.messages.marine import (
     SetTransmit,
 )
 from core.settings import Settings
-from devices.capture import Capture
+from devices.capture.source import Capture
 from devices.navico import NavicoDecoder, commands, discovery
 from devices.navico.frames import is_frame
 

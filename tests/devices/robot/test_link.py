@@ -23,8 +23,9 @@ from core.messages.robot import (
 )
 from core.settings import Settings
 from devices.packets import Packet
-from devices.robot import RobotDecoder, RobotLog, encode, read_command
+from devices.robot import RobotDecoder, encode, read_command
 from devices.robot.lines import TYPES
+from devices.robot.log import RobotLog
 
 SAMPLE = b"""{"t": 1.20, "type": "odometry", "v": 0.2, "w": 0.01}
 {"t": 1.25, "type": "landmarks", "seen": [{"id": 7, "range": 2.1, "bearing": -0.3}, {"range": 1, "bearing": 0}]}

@@ -10,7 +10,7 @@ from console.runtime.batch import play_through
 from core.errors import InputError
 from core.messages import Mark
 from core.settings.world import WorldSettings
-from core.world import ObjectRow
+from core.world.model import ObjectRow
 from devices.simulators.scenario import open_scenario
 from devices.simulators.tabletop_ants import Ants
 from resources import DEMOS

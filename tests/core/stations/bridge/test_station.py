@@ -12,9 +12,9 @@ from core.messages.base import Configure
 from core.messages.maps import Chart
 from core.messages.marine import AisReport, EchoList, Fix, Heading
 from core.settings import Settings
-from core.stations.bridge import BridgeStation, LoadShore
-from core.stations.bridge.shores import as_geojson
-from core.tracking import CancelTarget
+from core.stations.bridge import BridgeStation
+from core.stations.bridge.shores import LoadShore, as_geojson
+from core.tracking.lookout import CancelTarget
 from devices.geojson import parse_map
 
 FRAME = LocalFrame(53.0, 5.0)

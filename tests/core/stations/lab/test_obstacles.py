@@ -10,7 +10,8 @@ from console.runtime.batch import play_through
 from core.decisions import Accept, Reject, Stop
 from core.geometry import Pose, length
 from core.hypotheses import Judge
-from core.mapping import Grid, GridLoaded
+from core.mapping import Grid
+from core.mapping.grid import GridLoaded
 from core.messages import Tick
 from core.messages.base import Configure
 from core.messages.maps import Room

@@ -9,7 +9,8 @@ from console.runtime import Run, Setup
 from console.runtime.batch import play_through
 from core.geometry import Pose
 from core.hypotheses import Judge
-from core.mapping import Grid, GridLoaded
+from core.mapping import Grid
+from core.mapping.grid import GridLoaded
 from core.messages import Mark, Tick
 from core.messages.base import Configure
 from core.messages.maps import Room

@@ -8,7 +8,7 @@ from core.messages.base import Configure
 from core.messages.robot import Detection, Objects, PoseFix
 from core.settings import Settings
 from core.stations.lab import LabStation
-from core.world import ObjectRow, WorldView
+from core.world.model import ObjectRow, WorldView
 
 AHEAD = Objects(0.0, (Detection((1.0, 0.0, 0.7)),))
 

@@ -1,0 +1,87 @@
+"""Make the pictures of the docs and of the start screen: `make screenshots`."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QRect, Qt
+
+from console.preferences import Preferences
+from console.runtime import Run
+from console.shell.application import application
+from console.shell.screenshot import save_picture, settle, still_window
+from console.shell.window import MainWindow
+from console.widgets.theme import theme
+from core.decisions import Accept
+from devices.simulators.scenario import demo_path, demos, open_scenario
+from resources import DEMOS
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+CARD_WIDTH, CARD_SHAPE = 440, 0.55
+
+
+class Pose(NamedTuple):
+    seconds: float
+    accept_at: float | None = None  # when the last alternative on offer is accepted
+    page: str = ""  # the palette of the picture for the docs, if there is one
+
+
+POSES = {
+    "bridge": Pose(31, page="dusk"),
+    "island": Pose(70),
+    "turning": Pose(62),
+    "localisation": Pose(25, page="day"),
+    "table": Pose(5),
+    "cups": Pose(12),
+    "ants": Pose(25, page="dusk"),
+    "odour": Pose(110, accept_at=2, page="dusk"),
+    "roboflag": Pose(7, accept_at=2, page="dusk"),
+}
+USUAL = Pose(40)
+
+
+def _card(window: MainWindow, name: str) -> None:
+    """The middle of the picture, without the figures in its corners."""
+    view = window.stage.workspace.view
+    afloat = demos()[name].kind == "boats"
+    part = (
+        QRect(0, 0, 600, round(600 * CARD_SHAPE))
+        if afloat
+        else view.rect().adjusted(130, 16, -130, -16)
+    )
+    part.moveCenter(view.rect().center())
+    picture = view.grab(part.translated(0, -90 * afloat))
+    smooth = Qt.TransformationMode.SmoothTransformation
+    picture.scaledToWidth(CARD_WIDTH, smooth).save(str(DEMOS / f"{name}.jpg"), quality=85)
+
+
+def _shoot(name: str, pose: Pose) -> None:
+    run = Run(open_scenario(demo_path(name)))
+    with still_window(run, pose.accept_at or pose.seconds) as window:
+        stage = window.stage
+        if pose.accept_at is not None:
+            stage.desk.send(Accept(stage.playback.snapshot.decision.offered[-1].id))
+            stage.player.skip(pose.seconds - pose.accept_at)
+            settle(window)
+        window.toast.hide()
+        _card(window, name)
+        if name == "bridge":
+            stage.workspace.display.select(min(stage.playback.snapshot.dangerous))
+        if pose.page:
+            theme.use(pose.page)
+            settle(window)
+            save_picture(window, IMAGES / f"{name}.png")
+
+
+def main() -> None:
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    for name in demos():
+        _shoot(name, POSES.get(name, USUAL))
+    window = MainWindow(Preferences())
+    window.show()
+    application().processEvents()
+    save_picture(window, IMAGES / "start.png")
+
+
+if __name__ == "__main__":
+    main()
