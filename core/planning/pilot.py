@@ -238,7 +238,7 @@ class Pilot:
             unanswered = due(expected, time, scan.scale, self._allowed_for())
             seconds = {key: left for key, left in seconds.items() if key in unanswered}
         for key in self.dangerous & tracked.keys():
-            if still_close(tracked[key], time):
+            if still_close(tracked[key], time, scan.scale):
                 seconds[key] = 0.0
         held = self._alarms.update(time, seconds, tracked, scan.scale)
         texts = {str(key): advice.danger_text(tracked[key], time) for key in sorted(held)}
@@ -307,8 +307,7 @@ class Pilot:
     def _suggest(self, scan: _Scan, passings: list[Passing], threat: Passing | None) -> None:
         own, scale = scan.own, scan.scale
         situation = self._situation_of(scan, passings)
-        habit = self._habit.orders[0] if self._habit and self._decisions.offered else None
-        plans = plan(situation, habit)
+        plans = plan(situation, self._habit if self._decisions.offered else None)
         if self._accepted is not None and SHORE not in self._left:
             plans = [each for each in plans if _improves(each, passings)]
         if not plans:

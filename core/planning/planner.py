@@ -88,9 +88,9 @@ class Plan(NamedTuple):
         return {key: each for key, each in self.concerns.items() if start < each.time < end - 1e-3}
 
 
-def plan(situation: Situation, habit: Order | None = None) -> list[Plan]:
-    """The best plan first; none if land bars every way. `habit` opened the last suggestion."""
-    searcher = _Searcher(situation)
+def plan(situation: Situation, offered: Plan | None = None) -> list[Plan]:
+    """The best plan first; none if land bars every way. `offered` is the one on screen."""
+    searcher, habit = _Searcher(situation), offered.orders[0] if offered else None
     best = searcher.find(lambda order: searcher.reluctance(order, habit), TRIES)
     plans = [best] if best else []
     for kind in ("starboard", "slow", "port"):
@@ -100,6 +100,8 @@ def plan(situation: Situation, habit: Order | None = None) -> list[Plan]:
         searcher.map.domains.add_habits(situation.habits)
         if steady := searcher.find(lambda order: searcher.reluctance(order, habit), TRIES):
             plans.insert(0, steady)
+        if offered is not None:
+            plans += searcher.repeats(offered)
     if all(each.margin < 1 for each in plans):
         plans += searcher.last_resorts()
     plans = [each for each in plans if each.shore_margin > 0]
@@ -182,6 +184,16 @@ class _Searcher:
             return self.reluctance(order) if pure else math.inf
 
         return self.find(bias, ALTERNATIVE_TRIES)
+
+    def repeats(self, offered: Plan) -> Iterator[Plan]:
+        """The last suggestion from where own ship now is: its first turn moved on, or all turns."""
+        own, course, old = self.situation.own, self.situation.course, offered.waypoints
+        orders = (offered.orders[0]._replace(before=round(own.speed, 1)), *offered.orders[1:])
+        first = own.position + math.dist(old[0], old[1]) * unit(course)
+        moved = old[2:] + (first - old[1]) * (length(old[2:] - old[-1]) > self.scale.span)[:, None]
+        for rest in (old[2:], moved):
+            if (found := self._plan([own.position, first, *rest], orders)) is not None:
+                yield found
 
     def last_resorts(self) -> Iterator[Plan]:
         """One bold action and then straight on, whatever the rules and the route (rule 2(b)).

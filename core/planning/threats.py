@@ -17,6 +17,7 @@ SETTLED = 0.4  # beats for which a new track is watched before it is acted on
 PERSISTENCE = 0.1  # beats for which a danger must last, so that one bad scan raises nothing
 LINGER = 20.0  # s, or half a beat if that is less, for which it must be gone
 CLEARED = 1.1  # margin beyond which a CPA alarm clears
+REMOTE = 1.5  # warning times to CPA beyond which it does too
 SHORE_BEATS = 3.0  # of warning before the shore
 
 
@@ -67,9 +68,9 @@ def due(
     return seconds
 
 
-def still_close(passing: Passing, time: float) -> bool:
+def still_close(passing: Passing, time: float, scale: Scale) -> bool:
     """Whether an alarm that stands should go on."""
-    closing = passing.time > time and not passing.encounter.quiet
+    closing = 0 < passing.time - time < REMOTE * scale.warning and not passing.encounter.quiet
     return closing and passing.distance < CLEARED * passing.encounter.limit
 
 

@@ -252,3 +252,10 @@ def test_bad_numbers_and_a_jump_back_in_time_do_no_harm_and_a_pickle_goes_on_ali
     sea.until_offer()
     twin = pickle.loads(pickle.dumps(sea))
     assert np.array_equal(sea.sail(50).wake, twin.sail(50).wake)
+
+
+def test_an_alarm_ends_once_the_closest_point_is_remote():
+    sea = Sea(boat(1, (10, 300), 180, 4), speed=1.0).sail(25, False)
+    assert sea.pilot.dangerous == {1}
+    sea.boats = [boat(1, (10, 800), 0, 0, stationary=True)]
+    assert not sea.sail(25, False).pilot.dangerous
