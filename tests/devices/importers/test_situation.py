@@ -43,7 +43,7 @@ def test_a_ship_that_cannot_be_placed_is_named(written, target, message):
 
 
 def test_the_scorer_passes_a_short_head_on_passage(written, data):
-    verdict = passage(written(ship((0, 0), (0.025, 0)), ship((0.025, 0), (-0.1, 0)))).verdict
+    verdict = passage(written(ship((0, 0), (0.045, 0)), ship((0.05, 0), (-0.1, 0)))).verdict
     assert verdict["safe"]
     assert verdict["arrived"]
     assert not verdict["rule_faults"]
