@@ -4,34 +4,32 @@ import math
 import re
 from collections.abc import Callable, Iterator
 
-from pynmeagps import NMEAMessageError, NMEAParseError, NMEAReader, NMEATypeError
+from pynmeagps import NMEA_PAYLOADS_GET
 
 from core.geometry import KNOT, from_compass
 from core.messages import Message
 from core.messages.marine import Fix, GroundTrack, Heading, RateOfTurn, TimeOfDay, Variation
 
 FASTEST = 200 * KNOT
-_COORDINATE = re.compile(r"(?<=,)(\d{0,5})(\.\d*)?(?=,([NSEW])(?:,|$))")
 _POSITIONS = ("RMC", "GGA", "GNS", "GLL")
 
 
 class Fields:
-    """One parsed sentence, and where and when it came from."""
+    """One sentence's fields, by the names that pynmeagps gives them, and its origin.
+
+    That library's own parser is slow, and reads degrees without leading zeros as an empty field.
+    """
 
     def __init__(self, time: float, link: str, body: str) -> None:
         self.time = time
         self.kind = body[2:5]
         self.talker = f"{body[:2]} {link}".strip()  # a receiver's sentences are one source
         self.sender = f"{body[:5]} {link}".strip()  # compasses may share a talker
-        if self.kind in _POSITIONS:
-            body = _COORDINATE.sub(_padded, body, count=2)
-        try:
-            self._parsed = NMEAReader.parse(f"$GP{body[2:]}*00\r\n".encode(), validate=0)
-        except (NMEAMessageError, NMEAParseError, NMEATypeError, OverflowError) as error:
-            raise ValueError(error) from None
+        values = map(str.strip, body.split(",")[1:])
+        self._values = dict(zip(NMEA_PAYLOADS_GET[self.kind], values, strict=False))
 
     def text(self, name: str) -> str:
-        return str(getattr(self._parsed, name, ""))
+        return self._values.get(name, "")
 
     def number(self, name: str, low: float, high: float) -> float | None:
         """None for an empty field; ValueError for an impossible one."""
@@ -47,19 +45,22 @@ class Fields:
         value = self.number(name, -180, 180)
         return -abs(value) if value and self.text(f"{name}EW") == "W" else value
 
-
-def _padded(match: re.Match[str]) -> str:
-    """Some gateways leave out the leading zeros of degrees, which the parser needs."""
-    if not match[0]:
-        return ""
-    return match[1].zfill(4 if match[3] in "NS" else 5) + (match[2] or ".0")
+    def degrees(self, name: str, hemispheres: str, limit: float) -> float | None:
+        """A latitude or longitude, which is written as 100 times its degrees plus its minutes."""
+        value, side = self.number(name, 0, 100 * limit), self.text(hemispheres)
+        if value is None:
+            return None
+        whole, minutes = divmod(value, 100)
+        if minutes > 60 or side not in tuple(hemispheres):
+            raise ValueError(f"{name} is {value} {side}")
+        return (whole + minutes / 60) * (1 if side == hemispheres[0] else -1)
 
 
 def _fix(fields: Fields) -> Iterator[Message]:
     void = fields.text("status") == "V" or fields.text("quality") == "0"
     if void or set(fields.text("posMode")) == {"N"}:
         return
-    lat, lon = fields.number("lat", -90, 90), fields.number("lon", -180, 180)
+    lat, lon = fields.degrees("lat", "NS", 90), fields.degrees("lon", "EW", 180)
     if lat is not None and lon is not None and (lat or lon or fields.kind != "GLL"):
         yield Fix(fields.time, fields.talker, lat, lon)
         if fields.kind == "RMC":
@@ -104,7 +105,7 @@ def _rate_of_turn(fields: Fields) -> Iterator[Message]:
 
 
 def _clock(fields: Fields) -> Iterator[Message]:
-    if match := re.match(r"(\d\d):(\d\d):([\d.]+)", fields.text("time")):
+    if match := re.match(r"([01]\d|2[0-3])([0-5]\d)([0-6]\d(?:\.\d+)?)", fields.text("time")):
         yield TimeOfDay(fields.time, 3600 * int(match[1]) + 60 * int(match[2]) + float(match[3]))
 
 
