@@ -28,10 +28,12 @@ class PolarBuffer:
     def __init__(self) -> None:
         self.cells: Bytes = np.zeros((ROWS, 1), np.uint8)
         self.times = np.full(ROWS, -np.inf)
+        self.beam = 0.0  # the direction of the last spoke written
         self._shape: tuple[object, ...] = ()
         self._last: Spokes | None = None
 
-    def update(self, video: Video, reference: str, pooling: int) -> None:
+    def update(self, video: Video, reference: str, pooling: int, moment: float) -> None:
+        """Write the spokes up to that moment, so that the beam moves on between two frames."""
         latest = video.frames[-1]
         known = [index for index, frame in enumerate(video.frames) if frame is self._last]
         shape = (latest.reach, latest.doppler, reference, pooling)
@@ -40,18 +42,22 @@ class PolarBuffer:
             self.times.fill(-np.inf)
             self._shape, known = shape, [-1]
         for frame, bow in list(zip(video.frames, video.bows, strict=True))[known[0] + 1 :]:
-            if frame.reach == latest.reach:
-                self._write(frame, bow, pooling)
-        self._last = latest
+            early = max(frame.time - moment, 0.0) / video.period * ROWS  # spokes yet to come
+            if frame.reach == latest.reach and (count := len(frame.angles) - int(early)) > 0:
+                self._write(frame, bow, pooling, count)
+            if early:
+                return
+            self._last = frame
 
-    def _write(self, frame: Spokes, bow: float, pooling: int) -> None:
-        pooled = frame.cells
+    def _write(self, frame: Spokes, bow: float, pooling: int, count: int) -> None:
+        pooled, angles = frame.cells[:count], frame.angles[:count] + bow
         while pooled.shape[1] * pooling > frame.cells.shape[1]:
             pooled = np.maximum(pooled[:, ::2], pooled[:, 1::2])
-        rows = np.rint((frame.angles + bow) / ROW_ANGLE).astype(int)
+        rows = np.rint(angles / ROW_ANGLE).astype(int)
         for ahead in reversed(range(WIDEST_HOLE)):
             self.cells[(rows - ahead) % ROWS, :-1] = pooled
             self.times[(rows - ahead) % ROWS] = frame.time
+        self.beam = float(angles[-1])
 
 
 class PictureLayer(Layer[BridgeSnapshot]):
@@ -87,7 +93,7 @@ class PictureLayer(Layer[BridgeSnapshot]):
         density = max(1.0, min(ratio, MOST_PIXELS / min(box.width(), box.height())))
         cells_a_pixel = video.frames[-1].cells.shape[1] / (reach * density)
         pooling = 2 ** max(0, min(math.ceil(math.log2(cells_a_pixel)), 7))
-        self._buffer.update(video, snapshot.reference, pooling)
+        self._buffer.update(video, snapshot.reference, pooling, canvas.moment)
         age = (video.frames[-1].time - self._buffer.times) / video.period
         steps = np.where(age > 1.3, 15, np.minimum(age, 0.99) * AGES).astype(np.uint8)
         turn = round((math.pi / 2 - camera.up) / ROW_ANGLE)
@@ -97,7 +103,7 @@ class PictureLayer(Layer[BridgeSnapshot]):
         image = QImage(pixels.data, width, height, width, QImage.Format.Format_Indexed8)
         image.setColorTable(self._colour_table(canvas.palette, video.frames[-1].doppler))
         canvas.painter.drawImage(box, image)
-        beam = snapshot.reach * unit(video.frames[-1].angles[-1] + video.bows[-1])
+        beam = snapshot.reach * unit(self._buffer.beam)
         canvas.line([snapshot.antenna, snapshot.antenna + beam], "echo", 1.0, opacity=0.35)
         if video.frames[-1].doppler:
             for ink in reversed(DOPPLER.values()):

@@ -88,6 +88,9 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
         self.view.anchor = (float(snapshot.antenna[0]), float(snapshot.antenna[1]))
         self.view.up, self.display.radius = self.display.up(snapshot), self.view.radius
 
+    def sweeps(self, snapshot: BridgeSnapshot) -> bool:
+        return bool(snapshot.video.frames)
+
     def zoom(self, steps: int) -> None:
         """To the next of the usual ranges."""
         radius = self.view.radius

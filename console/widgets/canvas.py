@@ -75,6 +75,7 @@ class Canvas:
     ) -> None:
         self.painter, self.rect, self.camera, self.palette = painter, rect, camera, palette
         self.flash = flash  # whether flashing things are in their bright phase
+        self.moment = math.inf  # of the input, up to which a sweep is to be shown
         self._font = QFont(painter.font())
         self._labels: list[QRectF] = []
         self._corners: dict[str, float] = {}

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -22,6 +22,8 @@ S_contra = TypeVar("S_contra", bound=Snapshot, contravariant=True)
 RIM = 30  # pixels between the view's radius and its nearer edge
 ZOOM_STEP = 1.25
 RADII = (0.01, 150_000.0)  # m
+FRAME = 28  # ms between the frames of an animated view
+MOST_DELAY = 0.15  # s by which its sweep may trail the snapshot, to ride out a busy estimator
 DRAG = 5  # pixels that a press must move to be no click
 FLASH = 0.5  # s of each phase
 
@@ -114,6 +116,10 @@ class PlanView(QWidget, Generic[S]):
         self._pressed: QPointF | None = None
         self._start: Floats = np.zeros(2)
         self._dragged = False
+        self._pace = 0.0
+        self._shown = (0.0, math.inf)  # a moment of the wall, and the input's moment drawn then
+        self._animator = QTimer(self, interval=FRAME, timerType=Qt.TimerType.PreciseTimer)
+        self._animator.timeout.connect(self.update)
         self.setMouseTracking(True)
         self.setMinimumSize(320, 240)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -131,6 +137,16 @@ class PlanView(QWidget, Generic[S]):
 
     def add_layer(self, layer: Layer[S]) -> None:
         self.layers = sorted([*self.layers, layer], key=lambda one: one.depth)
+
+    def animate(self, pace: float) -> None:
+        """Redraw steadily, at that many seconds of input a second; at zero, only when asked."""
+        self._pace = pace
+        if bool(pace) != self._animator.isActive():
+            (self._animator.start if pace else self._animator.stop)()
+
+    def redraw(self) -> None:
+        if not self._animator.isActive():
+            self.update()
 
     def choose(self, tool: Tool[S] | None) -> None:
         if self.tool is not None:
@@ -164,6 +180,7 @@ class PlanView(QWidget, Generic[S]):
             painter.fillRect(self.rect(), theme.palette.colour("water"))
             canvas = Canvas(painter, QRectF(self.rect()), self.camera, theme.palette, flash_phase())
             if (snapshot := self.snapshot) is not None:
+                canvas.moment = self._moment(snapshot.time)
                 for layer in self.layers:
                     if layer.visible and layer.wanted(snapshot):
                         layer.paint(canvas, snapshot)
@@ -211,6 +228,12 @@ class PlanView(QWidget, Generic[S]):
     def leaveEvent(self, event: QEvent) -> None:
         self.pointer = None
         self.update()
+
+    def _moment(self, latest: float) -> float:
+        (then, moment), now = self._shown, time.monotonic()
+        moment = max(moment + (now - then) * self._pace, latest - MOST_DELAY * self._pace)
+        self._shown = now, min(moment, latest)
+        return self._shown[1]
 
     def _pan(self, right: float, down: float) -> None:
         self.offset = (self.offset[0] + right, self.offset[1] + down)

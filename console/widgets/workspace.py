@@ -30,6 +30,7 @@ class Workspace(QWidget, Generic[S]):
     def __init__(self, name: str, desk: Desk, decision: DecisionPanel, tree: TreePanel) -> None:
         super().__init__()
         self.name, self.desk, self.decision, self.tree = name, desk, decision, tree
+        self.pace = 0.0  # seconds of input a second; zero while paused
         self.view: PlanView[S] = PlanView()
         self.alerts = AlertPanel(desk)
         self.layer_list = LayerList(self.view, self._remember_layer)
@@ -101,6 +102,10 @@ class Workspace(QWidget, Generic[S]):
     def aim(self, snapshot: S) -> None:
         """Move the view as this snapshot asks, before it is drawn."""
 
+    def sweeps(self, snapshot: S) -> bool:
+        """Whether the picture moves between two snapshots."""
+        return False
+
     def show_snapshot(self, snapshot: S) -> None:
         self.view.snapshot = snapshot
         self.decision.refresh(snapshot)
@@ -111,7 +116,8 @@ class Workspace(QWidget, Generic[S]):
         if not self._throttle.isActive():
             self._refresh_if_due()
         self.aim(snapshot)
-        self.view.update()
+        self.view.animate(self.pace * self.sweeps(snapshot))
+        self.view.redraw()
 
     def refresh_panels(self) -> None:
         if (snapshot := self.view.snapshot) is None:
@@ -177,7 +183,7 @@ class Workspace(QWidget, Generic[S]):
             self.refresh_panels()
 
     def _flash(self) -> None:
-        self.view.update()
+        self.view.redraw()
         self.alerts.list.update()
 
     def _remember_layer(self, layer: Layer[S]) -> None:
