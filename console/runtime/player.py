@@ -22,7 +22,7 @@ from devices.decoders import fault_packet
 from devices.packets import Packet
 from devices.sessions import Session
 
-FRAME = 1 / 40  # s between snapshots, at the least
+FRAME = 1 / 24  # s between snapshots, at the least; the radar sweeps on between them
 SLOW_FRAME = 0.5  # s
 MOST_LAG = 0.25  # s; a replay that falls further behind slows down instead of catching up
 SCOUT_SLICE = 0.004  # s
@@ -157,7 +157,7 @@ class Player:
             self._guarded(self._scout)
             wait = min(wait, 0 if self._provisional else SCOUT_SLICE / 2)
         if self._dirty and self._taken:
-            wait = min(wait, FRAME / 2)
+            wait = min(wait, FRAME / 4)
         with contextlib.suppress(queue.Empty):
             request = self._requests.get(timeout=None if math.isinf(wait) else max(wait, 0.0))
             while True:
@@ -181,7 +181,7 @@ class Player:
             before = pipeline.time
             self._note(self.run.advance(due))
             self._dirty |= pipeline.time != before
-            return min((packet.time - due) / self._speed, FRAME)
+            return min((packet.time - due) / self._speed, FRAME / 2)
         if (due - packet.time) / self._speed > MOST_LAG:
             self._anchor = (packet.time, now)
         self._feed_next(packet)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QFont, QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from console.widgets.controls import tip
@@ -48,30 +48,15 @@ class _Model(QAbstractTableModel):
         answers: dict[int, object] = {
             _Role.DisplayRole: column.title,
             _Role.ToolTipRole: column.hint,
-            _Role.TextAlignmentRole: self._alignment(section),
+            _Role.TextAlignmentRole: self.alignment(section),
         }
         return answers.get(role)
 
     def data(self, index: _Index, role: int = 0) -> Any:
         if role == _Role.DisplayRole:
             return self.rows[index.row()].cells[index.column()]
-        if role in (_Role.ForegroundRole, _Role.BackgroundRole):
-            ink, palette = self.rows[index.row()].ink, theme.palette
-            if ink == "alarm":  # red letters are hard to read on a dark ground
-                return (
-                    palette.colour("text")
-                    if role == _Role.ForegroundRole
-                    else palette.colour(ink, 0.3)
-                )
-            return palette.colour(ink) if role == _Role.ForegroundRole else None
-        if role == _Role.TextAlignmentRole:
-            return self._alignment(index.column())
         if role == _Role.ToolTipRole and not self.columns[index.column()].widest:
             return tip(self.rows[index.row()].cells[index.column()])
-        if role == _Role.FontRole and self.rows[index.row()].bold:
-            font = QFont()
-            font.setBold(True)
-            return font
         return None
 
     def replace(self, rows: Sequence[TableRow]) -> None:
@@ -88,7 +73,7 @@ class _Model(QAbstractTableModel):
         if rows:
             self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(self.columns) - 1))
 
-    def _alignment(self, column: int) -> int:
+    def alignment(self, column: int) -> int:
         side = (
             Qt.AlignmentFlag.AlignRight
             if self.columns[column].widest
@@ -151,12 +136,43 @@ class Table(QTableView):
         self._updating = False
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not self.rows:
-            with QPainter(self.viewport()) as painter:
+        """Qt's own painting asks the model eight things about each cell, which costs a frame."""
+        with QPainter(self.viewport()) as painter:
+            if not self.rows:
                 painter.setPen(theme.palette.colour("muted"))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect().adjusted(20, 0, -20, 0), flags, self.empty)
+                return
+            columns = [
+                (
+                    self.columnViewportPosition(n) + 3,
+                    self.columnWidth(n) - 6,
+                    self._model.alignment(n),
+                )
+                for n in range(len(self._model.columns))
+            ]
+            first = max(self.rowAt(0), 0)
+            for number in range(
+                first, min(first + self.height() // ROW_HEIGHT + 1, len(self.rows))
+            ):
+                self._paint_row(painter, number, columns)
+
+    def _paint_row(
+        self, painter: QPainter, number: int, columns: list[tuple[int, int, int]]
+    ) -> None:
+        row, top, palette = self.rows[number], self.rowViewportPosition(number), theme.palette
+        if self.selectionModel().isRowSelected(number):
+            painter.fillRect(0, top, self.width(), ROW_HEIGHT, palette.colour("selection"))
+        if row.ink == "alarm":  # red letters are hard to read on a dark ground
+            painter.fillRect(0, top, self.width(), ROW_HEIGHT, palette.colour("alarm", 0.3))
+        font = self.font()
+        font.setBold(row.bold)
+        painter.setFont(font)
+        painter.setPen(palette.colour("text" if row.ink == "alarm" else row.ink))
+        metrics = painter.fontMetrics()
+        for text, (left, width, alignment) in zip(row.cells, columns, strict=True):
+            fitted = metrics.elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, width)
+            painter.drawText(left, top, width, ROW_HEIGHT, alignment, fitted)
 
     def _picked(self) -> None:
         if not self._updating and (rows := self.selectionModel().selectedRows()):
