@@ -38,7 +38,10 @@ def from_compass(degrees: Angle) -> Angle:
 
 def unit(angle: ArrayLike) -> Floats:
     """Unit vectors, shape (..., 2)."""
-    return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+    cos = np.cos(angle)
+    vectors = np.empty((*cos.shape, 2), cos.dtype)  # several times as fast as np.stack
+    vectors[..., 0], vectors[..., 1] = cos, np.sin(angle)
+    return vectors
 
 
 def direction(vector: ArrayLike) -> Floats:

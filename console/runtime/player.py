@@ -23,7 +23,7 @@ from devices.packets import Packet
 from devices.sessions import Session
 
 FRAME = 1 / 24  # s between snapshots, at the least; the radar sweeps on between them
-SLOW_FRAME = 0.5  # s
+SLOW_FRAME = 0.2  # s
 MOST_LAG = 0.25  # s; a replay that falls further behind slows down instead of catching up
 SCOUT_SLICE = 0.004  # s
 EXACT_WITHIN = 45.0  # s of input that a seek plays through before it shows anything
@@ -45,6 +45,7 @@ class Playback:
     paused: bool
     ended: bool
     speed: float
+    behind: bool  # a live run that needs the processor more than the picture does
     provisional: bool  # a likeness, shown until the scout has reached this moment
     altered: bool  # a replay with other settings than were recorded
     recording: Path | None
@@ -277,7 +278,9 @@ class Player:
 
     def _publish(self, now: bool = False) -> None:
         run, pipeline, reel, last = self.run, self.run.pipeline, self._reel, self._playback
-        early = last is not None and time.monotonic() - last.published < self._frame_time()
+        behind = self._is_behind()
+        period = SLOW_FRAME if behind else FRAME
+        early = last is not None and time.monotonic() - last.published < period
         if pipeline.start is None or not (now or (self._dirty and self._taken and not early)):
             return
         self._taken = self._dirty = False
@@ -292,6 +295,7 @@ class Player:
             paused=self._paused,
             ended=self._ended,
             speed=self._speed,
+            behind=behind,
             provisional=self._provisional,
             altered=reel is not None and bool(run.setup.overrides),
             recording=run.recorder.path if run.recorder else None,
@@ -300,13 +304,13 @@ class Player:
         )
         self._changed()
 
-    def _frame_time(self) -> float:
+    def _is_behind(self) -> bool:
         """A live run that falls behind its devices is drawn less often, before anything is shed."""
         if not self._live or self.run.pipeline.start is None:
-            return FRAME
+            return False
         delay = time.monotonic() - self.run.pipeline.time
         self._least_delay = min(self._least_delay, delay)
-        return SLOW_FRAME if delay - self._least_delay > MOST_LAG else FRAME
+        return delay - self._least_delay > MOST_LAG
 
     def _guarded(self, work: Callable[[], object]) -> float | None:
         """A failure becomes an alarm and a log entry, and the run goes on."""

@@ -20,8 +20,8 @@ from devices.sessions import Session
 from devices.sessions.layout import Preface
 from devices.sessions.writer import SessionWriter
 
-FIRST_SPACING = 8.0  # s between checkpoints, doubled whenever they outgrow their room
-CHECKPOINT_BYTES = 150 << 20
+FIRST_SPACING = 5.0  # s between checkpoints, doubled whenever they outgrow their room
+CHECKPOINT_BYTES = 200 << 20
 
 log = logging.getLogger(__name__)
 

@@ -129,7 +129,7 @@ class Stage(QWidget):
         self.playback, snapshot = playback, playback.snapshot
         marks = self._marks(playback)
         self.events.marks, self.events.start = marks, playback.start
-        self.workspace.pace = 0.0 if playback.paused else playback.speed
+        self.workspace.pace = 0.0 if playback.paused or playback.behind else playback.speed
         self.workspace.show_snapshot(snapshot)
         if before is None and self.desk.source.mode == "live":
             self.workspace.raise_panel(self.devices)

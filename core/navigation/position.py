@@ -24,6 +24,8 @@ REPORTED = 4.0  # s for which a reported speed holds
 UNDER_WAY = 1.0  # m/s that a receiver at rest does not report
 EPOCH = 0.9  # s; an equal report within this time is the same one in another sentence
 _POSITION, _VELOCITY = np.eye(2, 4), np.eye(2, 4, 2)
+_PLACE, _SPEED, _DRIFT = _POSITION.T @ _POSITION, _VELOCITY.T @ _VELOCITY, _POSITION.T @ _VELOCITY
+_BOTH = _DRIFT + _DRIFT.T
 
 
 class Positioner:
@@ -122,7 +124,7 @@ class Positioner:
     def _predict(self, time: float) -> None:
         step = time - self._time
         if step > 0:
-            axis = ACCELERATION**2 * np.array([[step**3 / 3, step**2 / 2], [step**2 / 2, step]])
-            transition = np.eye(4) + step * np.eye(4, k=2)
-            self._state = kalman.predict(self._state, transition, np.kron(axis, np.eye(2)))
+            noise = step**3 / 3 * _PLACE + step**2 / 2 * _BOTH + step * _SPEED
+            transition = _PLACE + _SPEED + step * _DRIFT
+            self._state = kalman.predict(self._state, transition, ACCELERATION**2 * noise)
             self._time = time

@@ -71,8 +71,8 @@ class _Cloud:
             moved = positions + velocities * seconds
             aground = np.zeros(SAMPLES, bool)
             if land is not None:
-                ashore = shapely.contains_xy(land, *positions.T)
-                aground = shapely.contains_xy(land, *moved.T) & ~ashore
+                aground = shapely.contains_xy(land, *moved.T)
+                aground[aground] = ~shapely.contains_xy(land, *positions[aground].T)
             alters = self._random.random(SAMPLES) < -np.expm1(-seconds / leg / self._steadiness)
             turn, surge = self._random.standard_normal((2, SAMPLES))
             courses = direction(velocities) + (alters | aground) * TURN * turn
@@ -228,8 +228,9 @@ def _in_view(places: Floats, scan: Scan, land: shapely.Geometry | None) -> Bools
         spokes, cells = scan.occupied.shape
         rows = np.round(bearings / math.tau * spokes).astype(int) % spokes
         start = math.ceil(ECHO_REACH / scan.reach * cells)  # nearer than that is own ship's wash
-        beyond = (ranges / scan.reach * cells)[:, None] >= np.arange(start, cells)
-        clear &= ~(scan.occupied[rows, start:] & beyond).any(axis=1)
+        if start < cells:
+            first = start + scan.occupied[:, start:].argmax(axis=1)[rows]
+            clear &= ~(scan.occupied[rows, first] & (ranges / scan.reach * cells >= first))
         if scan.swept is not None:
             clear &= scan.swept[rows]
     if land is not None and clear.any():

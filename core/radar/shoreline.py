@@ -133,7 +133,7 @@ class Shoreline:
         coast = np.full(360, HALF, rings.dtype)
         struck = echo & self._ashore & seen
         np.minimum.at(coast, sectors[struck], rings[struck])
-        change = np.where(rings > coast.take(sectors), np.int16(SHADOW), np.int16(CLEAR))
+        change = (rings > coast.take(sectors)) * np.int16(SHADOW - CLEAR) + np.int16(CLEAR)
         np.putmask(change, echo, ECHO)
         self._evidence += change * (seen & ~(afloat & echo))
         np.clip(self._evidence, 0, MOST_EVIDENCE, out=self._evidence)
@@ -194,7 +194,8 @@ def outlines(mask: Bools) -> np.ndarray:
     edges = []
     for grid, order in ((padded, 1), (padded.T, -1)):
         steps = np.diff(grid, axis=0)  # a run of one sign is one straight edge
-        lines, places = np.nonzero(np.diff(steps, axis=1))
+        turns = steps[:, 1:] != steps[:, :-1]
+        lines, places = np.divmod(np.flatnonzero(turns), turns.shape[1])
         starts = np.flatnonzero(steps[lines, places + 1])
         ends = np.column_stack([lines, places])[np.column_stack([starts, starts + 1])]
         edges.append(ends[..., ::order])

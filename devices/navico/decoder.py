@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from core.messages import Message
 from core.messages.marine import RadarReport, Spokes
 from devices.navico.frames import STEPS, Frame, is_frame, parse_frame
@@ -32,7 +30,7 @@ class _Stream:
         """Take a frame into the counts, and return how many spokes are missing before it."""
         spokes = len(frame.angles)
         self.spokes += spokes
-        self.nonzero_cells += int(np.count_nonzero(frame.cells))
+        self.nonzero_cells += frame.nonzero_cells
         gap = 0 if self.expected is None else (frame.sequence - self.expected) % STEPS
         if gap >= STEPS - LATE_SPOKES:
             self.lost = max(0, self.lost - spokes)

@@ -1,11 +1,13 @@
 """Spoke frames of the BR24, 3G, 4G and HALO, which share one layout. See docs/devices.md."""
 
 import math
+import struct
 from typing import NamedTuple
 
 import numpy as np
 
 from core.geometry import Bytes, Floats, Ints
+from core.kernels import kernel
 
 CELLS = 1024
 SPOKES_PER_FRAME = 32
@@ -18,9 +20,8 @@ _LENGTH, _SEQUENCE, _FORMAT, _CELL_SIZE, _ANGLE, _HEADING, _HALF_CELLS = range(7
 _LOW_BITS, _DOPPLER, _TRUE, _INVALID = 0x0FFF, 0x1000, 0x4000, 0x8000
 _FOUR_BIT_SAMPLES = 0x4400
 
-_RADIANS = np.arange(STEPS) * (math.tau / STEPS)
-_FROM_BOW = -_RADIANS
-_HEADINGS = np.concatenate([np.tile(math.pi / 2 - _RADIANS, 8), np.full(_INVALID, np.nan)])
+_HEADER = struct.Struct("<7H")
+_STEP = math.tau / STEPS
 
 
 class Frame(NamedTuple):
@@ -33,6 +34,7 @@ class Frame(NamedTuple):
     doppler: bool
     reach: float
     cells: Bytes
+    nonzero_cells: int
 
 
 def is_frame(data: bytes) -> bool:
@@ -46,33 +48,56 @@ def parse_frame(data: bytes) -> list[Frame]:
     """
     count = min(data[5], (len(data) - _FRAME_HEADER) // _SPOKE_BYTES)
     raw = np.ndarray((count, _SPOKE_BYTES), np.uint8, data, _FRAME_HEADER)
-    words = raw.view("<u2")
-    scales = list(zip(words[:, _CELL_SIZE].tolist(), words[:, _HALF_CELLS].tolist(), strict=True))
-    starts = [0] if count else []
-    if count and scales.count(scales[0]) < count:
-        starts += [index for index in range(1, count) if scales[index] != scales[index - 1]]
-    return [
-        _frame(raw[start:end], words[start:end], scales[start][0] * scales[start][1] / 500)
-        for start, end in zip(starts, [*starts[1:], count], strict=False)
-        if all(scales[start])
-    ]
+    angles, headings, cells = np.empty(count), np.empty(count), np.empty((count, CELLS), np.uint8)
+    frames, start = [], 0
+    while start < count:
+        end, lit = _unpack(raw, start, angles, headings, cells)
+        last = _HEADER.unpack_from(data, _FRAME_HEADER + (end - 1) * _SPOKE_BYTES)
+        first = _HEADER.unpack_from(data, _FRAME_HEADER + start * _SPOKE_BYTES)
+        if reach := last[_CELL_SIZE] * last[_HALF_CELLS] / 500:
+            frames.append(
+                Frame(
+                    sequence=first[_SEQUENCE] & _LOW_BITS,
+                    angles=angles[start:end],
+                    headings=headings[start:end],
+                    magnetic=not last[_HEADING] & _TRUE,
+                    doppler=bool(last[_SEQUENCE] & _DOPPLER),
+                    reach=reach,
+                    cells=cells[start:end],
+                    nonzero_cells=lit,
+                )
+            )
+        start = end
+    return frames
 
 
-def _frame(raw: Bytes, words: Ints, reach: float) -> Frame:
-    last = words[-1, :_HEADER_WORDS].tolist()
-    # Two samples a byte, the low nibble nearer: spread each byte over a little-endian pair.
-    pairs = raw[:, 2 * _HEADER_WORDS :].astype("<u2")
-    pairs |= pairs << 4
-    pairs &= 0x0F0F
-    return Frame(
-        sequence=int(words[0, _SEQUENCE]) & _LOW_BITS,
-        angles=_FROM_BOW.take(words[:, _ANGLE], mode="wrap"),
-        headings=_HEADINGS.take(words[:, _HEADING]),
-        magnetic=not last[_HEADING] & _TRUE,
-        doppler=bool(last[_SEQUENCE] & _DOPPLER),
-        reach=reach,
-        cells=pairs.view(np.uint8),
-    )
+@kernel
+def _unpack(
+    raw: Bytes, start: int, angles: Floats, headings: Floats, cells: Bytes
+) -> tuple[int, int]:
+    """Fill in the spokes from `start` that share its range; returns their end and lit cells."""
+    lit, end = 0, start
+    while end < len(raw):
+        spoke, samples = raw[end], cells[end]
+        for word in (_CELL_SIZE, _HALF_CELLS):
+            if (
+                spoke[2 * word] != raw[start, 2 * word]
+                or spoke[2 * word + 1] != raw[start, 2 * word + 1]
+            ):
+                return end, lit
+        angle = spoke[2 * _ANGLE] + 256 * spoke[2 * _ANGLE + 1]
+        heading = spoke[2 * _HEADING] + 256 * spoke[2 * _HEADING + 1]
+        angles[end] = -(angle & _LOW_BITS) * _STEP
+        headings[end] = (
+            np.nan if heading & _INVALID else math.pi / 2 - (heading & _LOW_BITS) * _STEP
+        )
+        packed = spoke[2 * _HEADER_WORDS :]
+        for pair in range(CELLS // 2):  # two samples a byte, the low nibble nearer
+            near, far = packed[pair] & 15, packed[pair] >> 4
+            samples[2 * pair], samples[2 * pair + 1] = near, far
+            lit += int(near > 0) + int(far > 0)
+        end += 1
+    return end, lit
 
 
 def build_frame(

@@ -11,7 +11,7 @@ from core.geometry import Floats
 from core.messages import Command, Message, Row, Tick
 from core.messages.base import Configure
 from core.messages.maps import Chart, Room, Route
-from core.messages.marine import AisReport
+from core.messages.marine import AisReport, Spokes
 from core.navigation.navigator import Readings, Reference
 from core.obstacles.heat import Heat
 from core.obstacles.lost import LostTargets
@@ -124,6 +124,8 @@ class BridgeStation(Station):
             self._note_fix()
         self.emit(*self._relay.handle(self.time, message, self.lookout.targets))
         match message:
+            case Spokes():  # most messages are, and need none of the tests below
+                pass
             case AisReport():
                 self._report(message)
             case Chart():
