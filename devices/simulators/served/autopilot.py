@@ -46,7 +46,7 @@ class Autopilot:
 def _place(body: bytes) -> list[Point]:
     try:
         fields = Fields(0.0, "", body.decode())
-        lat, lon = fields.number("lat", -90, 90), fields.number("lon", -180, 180)
+        lat, lon = fields.degrees("lat", "NS", 90), fields.degrees("lon", "EW", 180)
     except ValueError:
         return []
     return [] if lat is None or lon is None else [(lat, lon)]
