@@ -71,15 +71,6 @@ class Display(QObject):
     def trail_time(self) -> float:
         return _seconds(self.chosen(TRAILS))
 
-    @property
-    def history(self) -> bool:
-        """Whether the selected target's motion is plotted under the picture."""
-        return self._preferences.get("bridge.history", False)
-
-    def toggle_history(self) -> None:
-        self._preferences.set("bridge.history", not self.history)
-        self.changed.emit()
-
     def distance(self, metres: float) -> str:
         """No finer than a metre, which is more than a radar can tell."""
         if not self.miles and metres < 10:

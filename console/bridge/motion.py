@@ -25,9 +25,6 @@ class MotionPanel(Panel[BridgeSnapshot]):
         self.hint = label("Click a tracked target to see its last six minutes.", "muted")
         self.setLayout(row(self.hint, self.speed, self.course, self.models, margin=6))
 
-    def wanted(self, snapshot: BridgeSnapshot) -> bool:
-        return self._display.history
-
     def refresh(self, snapshot: BridgeSnapshot) -> None:
         page = snapshot.logbook.targets.get(self._display.selected or 0)
         self.hint.setVisible(page is None)

@@ -1,6 +1,7 @@
 """The target table, and the selected target's model probabilities."""
 
 import math
+from collections.abc import Callable
 
 from console.bridge.display import Display
 from console.widgets import units
@@ -35,7 +36,7 @@ COLUMNS = (
 class TargetsPanel(Panel[BridgeSnapshot]):
     title = "Targets"
 
-    def __init__(self, desk: Desk, display: Display) -> None:
+    def __init__(self, desk: Desk, display: Display, history: Callable[[], None]) -> None:
         super().__init__()
         self._desk, self._display = desk, display
         self.table = Table(
@@ -43,7 +44,7 @@ class TargetsPanel(Panel[BridgeSnapshot]):
         )
         self.table.chosen.connect(display.select)
         self.detail = label(role="muted", wrap=True)
-        self.history = button("History", display.toggle_history, hint="Plot its motion (H)")
+        self.history = button("History", history, hint="Plot its motion (H)")
         self.drop = button("Cancel", self.cancel, hint="Stop tracking it (Del)")
         heading = row(self.detail, self.history, self.drop, spacing=6)
         heading.setStretch(0, 1)

@@ -39,7 +39,7 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
         self._reach = math.inf
         self.view.radius, self.view.zooms_to_pointer = display.radius, False
         lost = HeatLayer[BridgeSnapshot]("Lost targets", lambda now: now.lost, depth=8, top=0.1)
-        self.targets = TargetsPanel(desk, display)
+        self.targets = TargetsPanel(desk, display, self._toggle_history)
         self.options = OptionsPanel(desk, display)
         self.motion = MotionPanel(display)
         self.markers = MarkerLayer(display, self.view)
@@ -66,7 +66,7 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
         self.add_action("Off-centre, to see further ahead", self._look_ahead, "F", "ahead")
         self.add_action("Head-up, north-up or course-up", self._turn, "N", "north")
         self.add_action("True or relative vectors and trails", self._swap_motion, "V", "vector")
-        action(self, "The selected target's motion over time", display.toggle_history, "H")
+        action(self, "The selected target's motion over time", self._toggle_history, "H")
         action(self, "Cancel the selected target, or all lost ones", self.targets.cancel, "Del")
         for tool in (
             AcquireTool(desk, self.view),
@@ -76,7 +76,7 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
             self.add_tool(tool)
         for panel in (self.targets, tree, self.layer_list, self.options):
             self.add_panel(panel)
-        self.add_panel(self.motion, "below")
+        self.add_panel(self.motion, "below", closed=True)
         decision.install(self)
         display.changed.connect(self._redraw)
         display.changed.connect(self.refresh_panels)
@@ -115,6 +115,9 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
             right, down = (-OFF_CENTRE * self.view.rim * ahead).tolist()
             self.view.offset = (right, down) if self.view.offset == (0, 0) else (0.0, 0.0)
             self._redraw()
+
+    def _toggle_history(self) -> None:
+        self.toggle_panel(self.motion)
 
     def _swap_motion(self) -> None:
         if self.view.snapshot is not None and self.view.snapshot.reference != "ground":

@@ -204,6 +204,7 @@ class MainWindow(QWidget):
         menu.addSeparator()
         menu.addActions(stage.workspace.menu_actions)
         menu.addSeparator()
+        menu.addMenu(stage.workspace.docks.menu)
         menu.addActions([self.palette_action, self.help_action, *self._others])
         return menu
 

@@ -28,7 +28,7 @@ class Desk:
 class Panel(QWidget, Generic[S_contra]):
     """Refreshed a few times a second, and only while it is shown."""
 
-    title = ""
+    title = ""  # of its tab; a stored layout knows it by this
 
     def refresh(self, snapshot: S_contra) -> None:
         raise NotImplementedError

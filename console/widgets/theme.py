@@ -51,7 +51,7 @@ def blend(below: QColor, above: QColor, share: float) -> QColor:
 
 @dataclass(frozen=True)
 class Palette:
-    """Colours by role: see resources/palettes.toml. `faint` and `selection` are derived."""
+    """Colours by role: see resources/palettes.toml. `faint`, `selection` and `wash` are derived."""
 
     name: str
     roles: dict[str, QColor]
@@ -79,6 +79,8 @@ def load_palette(name: str) -> Palette:
     roles = {role: QColor(value) for role, value in table.items() if role != "series"}
     roles["faint"] = blend(roles["background"], roles["muted"], 0.6)
     roles["selection"] = blend(roles["background"], roles["accent"], 0.25)
+    roles["wash"] = QColor(roles["selection"])
+    roles["wash"].setAlphaF(0.8)
     return Palette(name, roles, tuple(map(QColor, table["series"])))
 
 
@@ -114,7 +116,9 @@ class _Theme(QObject):
             colours.setColor(QPalette.ColorGroup.Disabled, role, self.palette.colour("faint"))
         application.setPalette(colours)
         sheet = Template((FOLDER / "style.qss").read_text(encoding="utf-8").partition("\n")[2])
-        names = {role: colour.name() for role, colour in self.palette.roles.items()}
+        names = {
+            role: one.name(QColor.NameFormat.HexArgb) for role, one in self.palette.roles.items()
+        }
         application.setStyleSheet(sheet.substitute(names, folder=FOLDER.as_posix()))
         self.changed.emit()
 

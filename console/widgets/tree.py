@@ -1,6 +1,6 @@
 """The hypothesis tree of any estimator, with its explanation, verdicts and preview on the map."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QScrollArea, QWidget
 
@@ -62,13 +62,17 @@ class TreePanel(Panel[Snapshot]):
         self._trees = trees
         self._show_tree()
 
+    def minimumSizeHint(self) -> QSize:
+        """As narrow as it can be once the explanation has moved below the tree."""
+        return QSize(self.view.minimumWidth(), super().minimumSizeHint().height())
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         wide = self.width() >= WIDE
         self._box.setDirection(
             QBoxLayout.Direction.LeftToRight if wide else QBoxLayout.Direction.TopToBottom
         )
         self._aside.setMaximumSize(*((290, 10_000) if wide else (10_000, 132)))
-        self._aside.setMinimumWidth(290 if wide else 0)
+        self._box.setStretch(1, int(wide))
 
     def _show_tree(self) -> None:
         self.view.show_tree(self._trees.get(self.chooser.currentText(), HypothesisTree("")))

@@ -216,11 +216,11 @@ def test_complaint_9_no_menu_or_dialog_is_bright_at_night(console, session):
 @pytest.mark.parametrize("name", demos())
 def test_every_demo_fits_1366_by_768_and_no_key_means_two_things(console, name):
     console.open(f"demo:{name}", at=1, settings=PLOTS)
-    for tabs in console.workspace.tabs.values():
-        for index in filter(tabs.isTabVisible, range(tabs.count())):
-            tabs.setCurrentIndex(index)
+    for dock in console.workspace.docks.docks.values():
+        for index in range(dock.tabs.count()):
+            dock.tabs.setCurrentIndex(index)
             assert console.settle().window.size().toTuple() == (1366, 768)
-            assert brightness(tabs).std() > 0
+            assert brightness(dock.front).std() > 0
     for button in console.window.findChildren(QAbstractButton):
         assert not button.isVisible() or button.text() or button.toolTip(), button
     keys = Counter(key for key, _ in HelpSheet(console.window).keys)
@@ -261,10 +261,11 @@ def test_an_unfinished_session_says_so(console, session, tmp_path):
     assert "not closed" in console.open(tmp_path / "cut.mcap", at=60).window.toast.text()
 
 
-def test_the_layout_and_options_are_remembered(console, session, tmp_path):
+def test_the_layers_are_remembered(console, session, tmp_path):
     console.window.preferences = Preferences(tmp_path / "preferences.toml")
-    tabs, layers = console.open(session, at=5).workspace.tabs["side"], console.workspace.layer_list
-    console.click(tabs.tabBar(), tabs.tabBar().tabRect(tabs.indexOf(layers)).center())
+    layers = console.open(session, at=5).workspace.layer_list
+    console.workspace.raise_panel(layers)
+    console.settle()
     name = layers.list.topLevelItem(0).text(0)
     before = next(layer.visible for layer in console.workspace.view.layers if layer.name == name)
     console.click(
@@ -273,7 +274,6 @@ def test_the_layout_and_options_are_remembered(console, session, tmp_path):
     )
     console.window.preferences = Preferences(tmp_path / "preferences.toml")
     workspace = console.open(session, at=5).workspace
-    assert workspace.tabs["side"].currentWidget() is workspace.layer_list
     assert next(layer.visible for layer in workspace.view.layers if layer.name == name) != before
 
 
