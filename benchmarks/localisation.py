@@ -19,7 +19,11 @@ ROBOTS = (1, 2, 3, 4, 5)
 SETTLING = 120  # s that a search may take
 CUT, CUT_LENGTH = 300.0, 150.0  # s: the stretch of a log that is left out, to make a kidnap
 SLIDES = {"calibrate": False, "motion_noise": "squares", "range_noise_share": 0.05}
-SLIDES |= {"distance_per_metre": 0.2, "heading_per_metre": 0.3, "heading_per_turn": 0.2}
+SLIDES |= {
+    "distance_noise_per_metre": 0.2,
+    "heading_noise_per_metre": 0.3,
+    "heading_noise_per_rad": 0.2,
+}
 
 
 def truth_of(robot: int) -> Path:
@@ -85,7 +89,7 @@ def measure() -> Iterator[Figure]:
     blind = scores(3, known=False, log=reference("robot/mrclam6-3-unlabelled.jsonl.gz"))
     yield Figure("unlabelled log: within 0.5 m after 120 s", 100 * blind["within_half_metre"], "%")
     yield Figure("unlabelled log: time", blind["s"], "s", at_most=10)
-    stripped = [scores(robot, known=False, use_labels=False) for robot in ROBOTS]
+    stripped = [scores(robot, known=False, use_ids=False) for robot in ROBOTS]
     found = 100 * column(stripped, "within_half_metre")
     yield Figure("all five without labels: the same, mean", found.mean(), "%")
     yield Figure("all five without labels: the same, worst robot", found.min(), "%")

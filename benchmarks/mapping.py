@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from benchmarks.harness import Figure, reference
 from console.runtime import Run, run_to_folder
 from core.geometry import Floats, Pose, unit, wrap
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.mapping.grid import GridLoaded
 from core.messages.robot import LaserScan, Odometry
 from core.settings import Settings
@@ -32,7 +32,7 @@ def read(scans: list[str]) -> tuple[Floats, Floats]:
     return np.where(table[:, :180] < NO_RETURN, table[:, :180], np.nan), table[:, 180:]
 
 
-def map_without(lines: list[str], scans: list[str]) -> tuple[Grid, float]:
+def map_without(lines: list[str], scans: list[str]) -> tuple[OccupancyGrid, float]:
     """The map as `crossfix run` saves it, and the processor time that it took."""
     left_out = set(scans)
     with tempfile.TemporaryDirectory() as name:
@@ -44,7 +44,7 @@ def map_without(lines: list[str], scans: list[str]) -> tuple[Grid, float]:
         return rosmap.load(Path(name) / "occupancy.yaml"), seconds
 
 
-def agreement(grid: Grid, scans: list[str]) -> tuple[float, float]:
+def agreement(grid: OccupancyGrid, scans: list[str]) -> tuple[float, float]:
     """The shares of end points near an occupied cell, and of midpoints that are free."""
     ranges, poses = read(scans)
     beams = ranges[..., None] * unit(poses[:, 2:] + np.radians(np.arange(180) - 90))
@@ -53,7 +53,7 @@ def agreement(grid: Grid, scans: list[str]) -> tuple[float, float]:
     return float(np.mean(gaps <= 0.1)), float(np.mean(grid.at(middles) < 0))
 
 
-def localise(grid: Grid, scans: list[str]) -> Floats:
+def localise(grid: OccupancyGrid, scans: list[str]) -> Floats:
     """The error at each scan from an unknown start. The log's own odometry is corrected by SLAM,
     so a faulty one is made up: a turn, a run and a turn from each pose to the next."""
     lab, random, errors = LabStation(Settings()), np.random.default_rng(0), []

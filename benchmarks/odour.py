@@ -30,8 +30,8 @@ FAST = 0.05  # m/s, from which a cell's wind is compared
 GADEN_EYES = np.array([(3.0, 1.1), (3.0, 4.9), (7.2, 1.8), (7.2, 4.2)])
 VARIANTS = {
     "paper's method": {"odour.method": "paper"},
-    "ours, one hypothesis": {"odour.most_hypotheses": 1},
-    "paper's, one hypothesis": {"odour.method": "paper", "odour.most_hypotheses": 1},
+    "ours, one hypothesis": {"odour.hypotheses": 1},
+    "paper's, one hypothesis": {"odour.method": "paper", "odour.hypotheses": 1},
 }
 
 
@@ -70,7 +70,7 @@ def search_case(room: Path, source: int, values: dict[str, Any]) -> tuple[dict[s
 def grow(room: Path) -> AirflowTree:
     """The whole tree, with the sectors of every leaf and their graph."""
     space = Space(read_map(room))
-    tree = AirflowTree(space, Doubts(space.scale, DEFAULTS.map_error), DEFAULTS.most_hypotheses)
+    tree = AirflowTree(space, Doubts(space.scale, DEFAULTS.map_error), DEFAULTS.hypotheses)
     for airflow in tree.airflows:
         _ = airflow.feeds
     return tree

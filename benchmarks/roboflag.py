@@ -34,7 +34,7 @@ def variation(start: Point | None, sigma: float, count: int = 100_000, **changes
     The obstacles start round a place, as a detection with that error leaves them, or everywhere.
     """
     settings, random = SETTINGS.changed({"obstacles": changes}).obstacles, np.random.default_rng(1)
-    field = Field(AREA, settings.cell, settings.headings)
+    field = Field(AREA, settings.cell)
     places = random.uniform(-0.5, 0.5, (count, 2)) * SIZE
     if start is not None:
         places = random.normal(start, sigma, (count, 2))
@@ -42,9 +42,9 @@ def variation(start: Point | None, sigma: float, count: int = 100_000, **changes
     crowd = Wanderers(places, SIZE, settings.speed, settings.switch_rate, random)
     crowd.advance(1e-9)
     headings = np.round(direction(crowd.velocities) / field.headings[1]).astype(int)
-    masses = np.zeros((1, settings.headings, *field.grid.shape))
+    masses = np.zeros((1, len(field.headings), *field.grid.shape))
     np.add.at(
-        masses[0], (headings % settings.headings, *field.grid.locate(places)), 1 / len(places)
+        masses[0], (headings % len(field.headings), *field.grid.locate(places)), 1 / len(places)
     )
     motion, gaps = Belief.ignorant(field, settings, 0.0).motion, []
     for seconds in np.diff([0, 0.5, 1, 1.5, 5]):

@@ -12,7 +12,7 @@ from PIL import Image, UnidentifiedImageError
 
 from core.errors import InputError
 from core.geometry import Floats, Pose
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.mapping.grid import FREE, MOST_CELLS, OCCUPIED, GridLoaded
 from core.messages import Message, Notice
 from devices.packets import Packet
@@ -45,7 +45,7 @@ class _Packed(msgspec.Struct):
     cells: bytes
 
 
-def save(grid: Grid, path: Path) -> None:
+def save(grid: OccupancyGrid, path: Path) -> None:
     """Write the YAML file `path`, and beside it the picture, with the suffix .pgm."""
     picture = path.with_suffix(".pgm")
     shades = np.select([grid.occupied, grid.free], [BLACK, WHITE], GREY).astype(np.uint8)
@@ -60,7 +60,7 @@ def save(grid: Grid, path: Path) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
 
 
-def load(path: Path) -> Grid:
+def load(path: Path) -> OccupancyGrid:
     try:
         document = yaml.safe_load(read_text(path).replace("\t", " "))
     except (yaml.YAMLError, RecursionError) as error:
@@ -96,7 +96,7 @@ class OccupancyDecoder:
             cells = LOADED * states.reshape(-1, packed.columns).astype(np.float32)
         except (ValueError, zlib.error):
             return [Notice(packet.time, "A damaged occupancy map was skipped")]
-        return [GridLoaded(packet.time, Grid(packed.origin, packed.resolution, cells))]
+        return [GridLoaded(packet.time, OccupancyGrid(packed.origin, packed.resolution, cells))]
 
     def counts(self) -> dict[str, Any]:
         return {}
@@ -128,17 +128,21 @@ def _states(picture: Path, description: _Description) -> Floats:
     return np.asarray(known * (occupied.astype(np.float32) - free))
 
 
-def _upright(cells: Floats, corner: Pose, resolution: float) -> Grid:
+def _upright(cells: Floats, corner: Pose, resolution: float) -> OccupancyGrid:
     """A grid along the axes, from cells whose first corner has that pose."""
     if abs(corner.heading) < 1e-9:
-        return Grid((corner.x, corner.y), resolution, cells)
-    turned = Grid((0.0, 0.0), resolution, cells)
+        return OccupancyGrid((corner.x, corner.y), resolution, cells)
+    turned = OccupancyGrid((0.0, 0.0), resolution, cells)
     *_, width, height = turned.bounds
     corners = corner.to_map([(0, 0), (width, 0), (width, height), (0, height)])
     (x, y), (columns, rows) = (
         corners.min(axis=0),
         np.ceil(np.ptp(corners, axis=0) / resolution - 1e-6),
     )
-    blank = Grid((float(x), float(y)), resolution, np.zeros((int(rows), int(columns)), np.float32))
+    blank = OccupancyGrid(
+        (float(x), float(y)), resolution, np.zeros((int(rows), int(columns)), np.float32)
+    )
     values = turned.at(corner.to_body(blank.centres(blank.cells == 0)))
-    return Grid(blank.origin, resolution, values.reshape(blank.cells.shape).astype(np.float32))
+    return OccupancyGrid(
+        blank.origin, resolution, values.reshape(blank.cells.shape).astype(np.float32)
+    )

@@ -13,7 +13,7 @@ from console.widgets.canvas import Canvas, polygon
 from console.widgets.plan import PlanView
 from console.widgets.theme import Palette, blend
 from core.geometry import Floats
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.mapping.grid import CERTAIN, FREE, OCCUPIED, log_odds
 from core.stations.lab import LabSnapshot
 
@@ -85,7 +85,7 @@ class OccupancyLayer(LabLayer):
     name, ink, depth = "Occupancy map", "text", 10
 
     def __init__(self) -> None:
-        self._drawn: tuple[Grid, Palette, QImage] | None = None
+        self._drawn: tuple[OccupancyGrid, Palette, QImage] | None = None
 
     def wanted(self, snapshot: LabSnapshot) -> bool:
         return snapshot.grid is not None
@@ -110,7 +110,7 @@ class OccupancyLayer(LabLayer):
         canvas.image(drawn[2], grid.origin, grid.resolution, smooth=fine)
 
 
-def _picture(grid: Grid, palette: Palette) -> QImage:
+def _picture(grid: OccupancyGrid, palette: Palette) -> QImage:
     shades = (grid.cells * np.float32(SHADES / CERTAIN) + np.float32(SHADES + 0.5)).astype(np.uint8)
     rows, columns = shades.shape
     image = QImage(shades.tobytes(), columns, rows, columns, QImage.Format.Format_Indexed8)

@@ -16,7 +16,7 @@ from console.widgets.panel import Desk, Panel
 from console.widgets.table import ROW_HEIGHT, Column, Table, TableRow
 from core.errors import InputError
 from core.localisation.state import CALIBRATION, position_sigma
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages.base import Configure
 from core.stations.lab import LabSnapshot
 from core.stations.lab.mapping import ClearMap
@@ -43,7 +43,7 @@ class RobotPanel(Panel[LabSnapshot]):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
-        self._grid: Grid | None = None
+        self._grid: OccupancyGrid | None = None
         self.filter = QComboBox()
         for key, name in FILTERS.items():
             self.filter.addItem(name, key)

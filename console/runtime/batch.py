@@ -11,7 +11,7 @@ from console.runtime.run import Run
 from console.runtime.tables import Tables
 from core.decisions import Accept, Offer
 from core.errors import InputError
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages import Output, Row
 from devices import rosmap
 from devices.packets import command_packet
@@ -81,7 +81,7 @@ def _finish(run: Run, tables: Tables, folder: Path) -> dict[str, Any]:
     summary = {"input": run.source.title, "seconds": round(pipeline.elapsed, 6)}
     summary |= pipeline.decoders.counts() | station.summary()
     for name, document in {**station.documents(), "summary.json": summary}.items():
-        if isinstance(document, Grid):
+        if isinstance(document, OccupancyGrid):
             rosmap.save(document, folder / name)
         else:
             text = msgspec.json.format(msgspec.json.encode(document, enc_hook=plain))

@@ -81,7 +81,7 @@ class LandmarkFeature(Feature):
     ) -> None:
         """`roughness` (2,) is the learnt factor on the variances of range and bearing."""
         self.moment, self._places = moment, landmarks.places
-        self.label = sighting.id if settings.use_labels else None
+        self.label = sighting.id if settings.use_ids else None
         self._mount, self.place = _mount(settings), seen_at(sighting, settings)
         reach = sighting.range
         self.measured = np.array([reach, wrap(sighting.bearing)])

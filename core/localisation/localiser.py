@@ -20,7 +20,7 @@ from core.localisation.odometer import Odometer
 from core.localisation.outline import WallMap
 from core.localisation.walls import scan_features
 from core.localisation.weighing import Fit
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages.maps import Room
 from core.messages.robot import Landmarks, LaserScan
 from core.settings.localisation import LocalisationSettings
@@ -68,7 +68,7 @@ class Localiser:
     def has_map(self) -> bool:
         return bool(self._landmarks.ids or len(self._walls.starts))
 
-    def set_map(self, room: Room | None, grid: Grid | None = None) -> None:
+    def set_map(self, room: Room | None, grid: OccupancyGrid | None = None) -> None:
         """The walls are the room's, or if it has no outline, those of the occupancy map."""
         room = room or Room(0.0)
         self._landmarks = LandmarkMap(room.landmarks)
@@ -106,7 +106,7 @@ class Localiser:
 
     def observe(self, reading: Landmarks | LaserScan, now: float) -> list[Observation]:
         """Use a reading, at its own time."""
-        if not now - reading.time <= self.settings.latest:
+        if not now - reading.time <= self.settings.longest_delay:
             self.late += 1
             return []
         if isinstance(reading, LaserScan):
@@ -174,7 +174,7 @@ class Localiser:
         unknown = []
         usable = (one for one in reading.seen if math.isfinite(one.range + one.bearing))
         for sighting in sorted(usable, key=lambda one: one.range):
-            labelled = settings.use_labels and sighting.id is not None
+            labelled = settings.use_ids and sighting.id is not None
             if sighting.id in self._landmarks.index if labelled else self._landmarks.ids:
                 features.append(
                     LandmarkFeature(sighting, self._landmarks, moment, settings, self.roughness)

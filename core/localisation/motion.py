@@ -65,8 +65,14 @@ def arcs(odometer: Odometer, start: float, end: float, settings: LocalisationSet
 
     def close() -> None:
         distance, turn, turning, driven, turned = sums
-        along = settings.distance_per_metre**2 * driven + settings.distance_per_turn**2 * turned
-        around = settings.heading_per_metre**2 * driven + settings.heading_per_turn**2 * turned
+        along = (
+            settings.distance_noise_per_metre**2 * driven
+            + settings.distance_noise_per_rad**2 * turned
+        )
+        around = (
+            settings.heading_noise_per_metre**2 * driven
+            + settings.heading_noise_per_rad**2 * turned
+        )
         found.append(Arc(distance, turn, turning, along, around))
 
     for duration, speed, rate in odometer.stretches(start, end):

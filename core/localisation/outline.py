@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from core.geometry import Floats, direction, length, unit, wrap
 from core.localisation.lines import LEAST_LENGTH, STRAIGHT
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages.maps import Room
 
 RAGGED = 2.0  # cells by which a traced wall may lie off its line
@@ -33,7 +33,7 @@ class WallMap:
         return cls([ring[::-1] for ring in _rings(shapely.union_all(room.obstacles), STRAIGHT / 3)])
 
     @classmethod
-    def of_grid(cls, grid: Grid) -> "WallMap":
+    def of_grid(cls, grid: OccupancyGrid) -> "WallMap":
         """The edges of the free floor, where it ends at something occupied."""
         walls = ndimage.binary_dilation(grid.occupied)
         free = ndimage.binary_opening(ndimage.binary_closing(grid.free) & ~grid.occupied)
@@ -44,8 +44,7 @@ class WallMap:
         traced = cls([ring * grid.resolution + grid.origin for ring in _rings(area, RAGGED)])
         shares = np.linspace(0.1, 0.9, 9)[:, None, None] * traced.lengths[:, None]
         samples = traced.starts + shares * traced.along
-        near_wall = Grid(grid.origin, grid.resolution, walls.astype(np.float32))
-        walled = near_wall.at(samples.reshape(-1, 2)).reshape(samples.shape[:2]).mean(axis=0)
+        walled = grid.at(samples, walls).mean(axis=0)
         kept = (walled >= WALLED) & (traced.lengths >= LEAST_LENGTH)
         for name in ("starts", "courses", "lengths", "along", "bends"):
             setattr(traced, name, getattr(traced, name)[kept])

@@ -1,5 +1,5 @@
 """Occupancy maps."""
 
-from core.mapping.grid import Grid
+from core.mapping.grid import OccupancyGrid
 
-__all__ = ["Grid"]
+__all__ = ["OccupancyGrid"]

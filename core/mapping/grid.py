@@ -23,7 +23,7 @@ def log_odds(probability: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class OccupancyGrid:
     """A map that no longer changes. `cells[row, column]` is the log odds of being occupied.
 
     Rows run along y and columns along x, from `origin`, the outer corner of cell (0, 0).
@@ -51,32 +51,33 @@ class Grid:
         """The centres (n, 2) of the cells that a mask picks."""
         return np.asarray((np.argwhere(chosen)[:, ::-1] + 0.5) * self.resolution + self.origin)
 
-    def at(self, points: ArrayLike) -> Floats:
-        """The log odds at points (n, 2); zero outside the map."""
-        index = np.floor(np.subtract(points, self.origin) / self.resolution).astype(int)
-        inside = ((index >= 0) & (index < self.cells.shape[::-1])).all(axis=1)
-        values = np.zeros(len(index))
-        values[inside] = self.cells[index[inside, 1], index[inside, 0]]
+    def at(self, points: ArrayLike, layer: Floats | Bools | None = None) -> Floats:
+        """The log odds, or a layer such as `occupied`, at points (..., 2); zero outside the map."""
+        columns, rows = np.moveaxis(np.subtract(points, self.origin) / self.resolution, -1, 0)
+        height, width = self.cells.shape
+        inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
+        cells, values = self.cells if layer is None else layer, np.zeros(inside.shape)
+        values[inside] = cells[rows[inside].astype(int), columns[inside].astype(int)]
         return values
 
 
 class GridLoaded(Message, frozen=True):
     """A saved map, to be used and added to."""
 
-    grid: Grid
+    grid: OccupancyGrid
 
 
 class GridBuilder:
     """Adds beams to a map: l += log(p / (1 - p)) in each cell that a scan says something of."""
 
-    def __init__(self, resolution: float, start: Grid | None = None) -> None:
+    def __init__(self, resolution: float, start: OccupancyGrid | None = None) -> None:
         """Begin with nothing, or with a map, which is resampled if its cells differ."""
         self.resolution = resolution
         self._anchor = np.array(start.origin if start else (0.0, 0.0))
         self._cells = _resample(start, resolution) if start else np.zeros((0, 0), np.float32)
         self._corner = np.zeros(2, int)  # column and row of _cells[0, 0], counted from the anchor
         self._low, self._high = np.zeros(2, int), np.array(self._cells.shape[::-1])  # part in use
-        self._grid: Grid | None = None
+        self._grid: OccupancyGrid | None = None
 
     def add(self, sensor: Point, ends: Floats, hits: Bools, hit: float, miss: float) -> bool:
         """Add beams from `sensor` to `ends` (n, 2), of which `hits` ended on something.
@@ -96,13 +97,13 @@ class GridBuilder:
         self._grid = None
         return True
 
-    def grid(self) -> Grid | None:
+    def grid(self) -> OccupancyGrid | None:
         """The map so far. It is the same object until something is added."""
         if self._grid is None and self._cells.size:
             (left, bottom), (right, top) = self._low - self._corner, self._high - self._corner
             x, y = self._anchor + self._low * self.resolution
             cells = self._cells[bottom:top, left:right].copy()
-            self._grid = Grid((float(x), float(y)), self.resolution, cells)
+            self._grid = OccupancyGrid((float(x), float(y)), self.resolution, cells)
         return self._grid
 
     def __getstate__(self) -> dict[str, object]:
@@ -125,7 +126,7 @@ class GridBuilder:
         return True
 
 
-def _resample(grid: Grid, resolution: float) -> Floats:
+def _resample(grid: OccupancyGrid, resolution: float) -> Floats:
     """The cells of a map at another size. A coarser cell keeps the most occupied of its parts."""
     cells = grid.cells.astype(np.float32)
     if resolution != grid.resolution:

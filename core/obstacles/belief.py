@@ -81,7 +81,7 @@ class Belief:
         if time < self.time + RESOLUTION:
             return self
         seconds, presence = time - self.time, _presence(self.settings)
-        renewed = -math.expm1(-seconds / self.settings.stay)
+        renewed = -math.expm1(-seconds / self.settings.stay_time)
         masses = self.motion.predict(self.masses, seconds, renewed, presence)
         absence = (1 - renewed) * self.absence + renewed * (1 - presence)
         if self.settings.method == "paper":

@@ -17,7 +17,7 @@ from core.settings.obstacles import ObstacleSettings
 MEMORY = 10.0  # s; between this and twice this much of the past can be judged
 MOST_LOOKS = 100  # in that time, so that a verdict is quick to apply
 DOUBT = 0.1  # error above which following an obstacle is a decision worth showing
-SHAPING = ("count", "at_most", "method", "cell", "headings")  # a change of these starts afresh
+SHAPING = ("count", "at_most", "method", "cell")  # a change of these starts afresh
 
 _forecast = functools.lru_cache(maxsize=1)(Forecast)  # asked for several times at one moment
 
@@ -36,7 +36,7 @@ class ObstacleMap:
     """
 
     def __init__(self, area: shapely.Geometry, settings: ObstacleSettings, time: float) -> None:
-        self.belief = Belief.ignorant(Field(area, settings.cell, settings.headings), settings, time)
+        self.belief = Belief.ignorant(Field(area, settings.cell), settings, time)
         self.decisions: dict[str, Association] = {}  # those that can still be judged, oldest first
         self.verdicts: dict[str, dict[int, Verdict]] = {}
         self._stretches = [_Stretch(self.belief)]
@@ -84,7 +84,7 @@ class ObstacleMap:
                 stretch.start = replace(stretch.start, settings=settings)
             return
         self.verdicts = {}
-        ground = Field(area, settings.cell, settings.headings)
+        ground = Field(area, settings.cell)
         self._again(Belief.ignorant(ground, settings, self._stretches[0].start.time))
 
     def _again(self, start: Belief) -> None:

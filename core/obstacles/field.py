@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from core.geometry import Bools, Floats, Pose, unit
 from core.planning.search import Grid
 
+HEADINGS = 24  # directions of travel that are told apart
 MOST_CELLS = 40_000  # a larger field gets larger cells
 CONE_RAY = math.radians(3)  # between the rays that outline a cone
 BATCH = 20_000  # pairs of a ray and a wall that are tested at once
@@ -20,7 +21,7 @@ REMOTE = 1e-9  # chance of a detection's error, below which it counts as impossi
 class Field:
     """An area on a grid. `free` marks the cells whose centres lie in it."""
 
-    def __init__(self, area: shapely.Geometry, cell: float, headings: int) -> None:
+    def __init__(self, area: shapely.Geometry, cell: float, headings: int = HEADINGS) -> None:
         west, south, east, north = area.bounds
         width, height = east - west, north - south
         cell = max(cell, math.sqrt(width * height / MOST_CELLS), max(width, height) / 1000)

@@ -54,7 +54,7 @@ class Search:
     def __init__(self, room: Room, settings: OdourSettings, journal: Journal) -> None:
         self.space, self.journal = Space(room), journal
         doubts = Doubts(self.space.scale, settings.map_error, settings.method == "informed")
-        self.tree = AirflowTree(self.space, doubts, settings.most_hypotheses)
+        self.tree = AirflowTree(self.space, doubts, settings.hypotheses)
         self.candidates = Candidates.along(self.space)
         self.verdicts: dict[str, Verdict] = {}
         self._winds: dict[int, Field] = {}
@@ -73,7 +73,7 @@ class Search:
         if not self.tree.roots[0].inlets:
             remarks.append("Without both an inlet and an outlet the air is taken to be still")
         if self.tree.roots_left_out:
-            remarks.append("Not all directions of the ducts fit in odour.most_hypotheses")
+            remarks.append("Not all directions of the ducts fit in odour.hypotheses")
         return remarks
 
     def judge(self, key: str, verdict: Verdict | None) -> None:
@@ -130,4 +130,4 @@ class Search:
 
 
 def _tree_settings(settings: OdourSettings) -> tuple[object, ...]:
-    return settings.method, settings.map_error, settings.most_hypotheses
+    return settings.method, settings.map_error, settings.hypotheses

@@ -12,21 +12,20 @@ class ObstacleSettings(Section, frozen=True):
     at_most: Annotated[bool, about("The count is only an upper bound")] = False
     method: Annotated[
         Literal["bayes", "paper", "seen"],
-        about("bayes: all evidence; paper: Algorithm 1 alone; seen: only what is in sight now"),
+        about("Use all evidence, detections alone as first published, or only the latest look"),
     ] = "bayes"
-    field: Annotated[
+    area: Annotated[
         tuple[float, float, float, float] | None,
         about("Where they move: least x, least y, greatest x, greatest y; else the room", "m"),
     ] = None
     cell: Annotated[float, about("Side of a cell of the map", "m", 0.02, 100)] = 0.25
-    headings: Annotated[int, about("Directions of travel told apart", "", 8, 64)] = 24
     step: Annotated[float, about("The longest step of a prediction", "s", 0.05, 5)] = 0.5
 
     speed: Annotated[float, about("Speed of an obstacle", "m/s", 0.01, 50)] = 1.0
     switch_rate: Annotated[
-        float, about("How often an obstacle picks a new destination (lambda)", "1/s", 0, 10)
+        float, about("How often an obstacle picks a new destination", "1/s", 0, 10)
     ] = 0.4
-    stay: Annotated[
+    stay_time: Annotated[
         float, about("Mean time until an obstacle leaves and another may come", "s", 1, 1e6)
     ] = 600.0
     radius: Annotated[float, about("Radius of an obstacle", "m", 0.01, 50)] = 0.3
@@ -54,7 +53,7 @@ class ObstacleSettings(Section, frozen=True):
     danger_limit: Annotated[
         float, about("Chance of collision above which a path is unsafe", "", 0.001, 1)
     ] = 0.4
-    flag: Annotated[
+    fetch: Annotated[
         tuple[float, float] | None, about("A place to go to at the start, and come back from", "m")
     ] = None
 

@@ -10,9 +10,7 @@ class OdourSettings(Section, frozen=True):
         Literal["informed", "paper"],
         about("Search by expected information, or sector by sector as Kowadlo and Russell do"),
     ] = "informed"
-    most_hypotheses: Annotated[int, about("Bound on the leaves of the airflow tree", "", 1, 64)] = (
-        12
-    )
+    hypotheses: Annotated[int, about("The most airflows that are weighed", "", 1, 64)] = 12
     map_error: Annotated[
         float, about("Standard deviation of an obstacle's place on the map", "m", 0, 1)
     ] = 0.04

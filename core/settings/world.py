@@ -21,7 +21,7 @@ class WorldSettings(Section, frozen=True):
         float, about("Odds against the best below which a hypothesis goes; 0 keeps all", "", 0, 0.1)
     ] = 1e-4
     gate: Annotated[
-        float, about("How far from its prediction an object can be detected", "sigma", 1, 100)
+        float, about("How far from its prediction an object can be detected", "σ", 1, 100)
     ] = 5.0
     history: Annotated[
         float, about("Age at which a doubt is settled for the likelier side", "s", 0.1, 86400)

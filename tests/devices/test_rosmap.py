@@ -4,7 +4,7 @@ import yaml
 from PIL import Image
 
 from core.errors import InputError
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages import Notice
 from devices import rosmap
 from devices.packets import Packet
@@ -24,7 +24,7 @@ def write(folder, description=DESCRIPTION, picture=PICTURE):
 
 
 def test_saves_what_map_server_reads(tmp_path):
-    rosmap.save(Grid((-1.0, 2.0), 0.5, 3.0 * np.array(STATES)), tmp_path / "m.yaml")
+    rosmap.save(OccupancyGrid((-1.0, 2.0), 0.5, 3.0 * np.array(STATES)), tmp_path / "m.yaml")
     fields = yaml.safe_load((tmp_path / "m.yaml").read_text(encoding="utf-8"))
     assert fields.items() >= yaml.safe_load(DESCRIPTION).items()
     assert (tmp_path / "m.pgm").read_bytes() == b"P5\n3 2\n255\n" + PICTURE[-6:]

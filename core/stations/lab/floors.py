@@ -7,7 +7,7 @@ import shapely
 from scipy import ndimage
 
 from core.geometry import Bools, Floats
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages.maps import Room
 from core.planning.robot import Floor
 from core.settings.robot import RobotSettings
@@ -18,7 +18,7 @@ SURROUND = 20.0  # radii of open floor round all that is known, where no wall bo
 
 def build_floor(
     room: Room | None,
-    grid: Grid | None,
+    grid: OccupancyGrid | None,
     robot: RobotSettings,
     places: Floats,
     mapped_only: bool = False,
@@ -38,18 +38,15 @@ def build_floor(
         return floor
     blocked = (floor.clearance < 0) | _occupied(floor, grid)
     if mapped_only:
-        centres = floor.grid.centres()
-        unseen = (grid.at(centres.reshape(-1, 2)) == 0).reshape(blocked.shape)
+        unseen = grid.at(floor.grid.centres()) == 0
         # Gaps between beams, and the floor under the robot, are too small to count as unseen.
         blocked |= ndimage.binary_opening(unseen, iterations=math.ceil(2 * robot.radius / cell))
     return Floor(blocked, floor.grid.origin, cell, robot.radius, robot.margin)
 
 
-def _occupied(floor: Floor, grid: Grid) -> Bools:
+def _occupied(floor: Floor, grid: OccupancyGrid) -> Bools:
     """The floor's cells that meet an occupied cell, whichever of the two is the finer."""
-    centres = floor.grid.centres()
-    covered = Grid(grid.origin, grid.resolution, grid.occupied.astype(np.float32))
-    blocked: Bools = (covered.at(centres.reshape(-1, 2)) > 0).reshape(floor.grid.shape)
+    blocked: Bools = grid.at(floor.grid.centres(), grid.occupied) > 0
     points = grid.centres(grid.occupied)
     blocked[floor.grid.locate(points[floor.grid.holds(points)])] = True
     return blocked

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.geometry import unit
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.mapping.grid import GridBuilder, GridLoaded
 from core.messages import Command, Message, Tick
 from core.messages.base import Configure
@@ -31,7 +31,7 @@ class MappingPart(Part):
         self._last_fix = -math.inf
         self._waiting: list[LaserScan] = []
 
-    def grid(self) -> Grid | None:
+    def grid(self) -> OccupancyGrid | None:
         return self._builder.grid() if self._builder else None
 
     def handle(self, message: Message | Command, lab: Context) -> None:

@@ -10,7 +10,7 @@ import shapely
 
 from core.decisions import SHELF_LIFE, Accept, Reject, Stop, Suggestion
 from core.geometry import Point, Pose, length
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages import Command, Mark, Message, Tick
 from core.messages.maps import Room
 from core.messages.robot import Halt, LaserScan
@@ -114,7 +114,7 @@ class Navigator:
         self._halts = 0
         self._last_pose = Pose(0.0, 0.0, 0.0)
         self._moved: tuple[float, Pose] = (0.0, self._last_pose)
-        self._floor: tuple[Room | None, Grid | None, RobotSettings, Floor] | None = None
+        self._floor: tuple[Room | None, OccupancyGrid | None, RobotSettings, Floor] | None = None
 
     def go_to(self, leg: Leg) -> bool:
         """Plan a leg and offer it. False if there is no trusted pose, or no way."""

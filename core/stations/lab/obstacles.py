@@ -150,15 +150,15 @@ class ObstaclePart(Part):
             self.planner.estimator.configure(area, settings)
 
     def _area(self, lab: Context) -> shapely.Geometry | None:
-        """The field of the settings, or the room, or else a square round the first look."""
+        """The area of the settings, or the room, or else a square round the first look."""
         settings, room = lab.settings.obstacles, lab.room
         floor = room.floor() if room else None
-        if settings.field is not None:
-            box = shapely.box(*settings.field)
+        if settings.area is not None:
+            box = shapely.box(*settings.area)
             area = box if floor is None else box.intersection(floor)
             if area.area > 0:
                 return area.buffer(0)
-            lab.warn("obstacles.field covers no floor, and is ignored")
+            lab.warn("obstacles.area covers no floor, and is ignored")
         if floor is not None and floor.area > 0:
             return floor
         if self._middle is None:
@@ -183,7 +183,7 @@ class ObstaclePart(Part):
         places = shapely.points(positions[usable])
         usable[usable] = shapely.dwithin(field.area, places, 3 * sigmas[usable])
         if not usable.all():
-            lab.warn("Some objects lie outside the obstacle map; see obstacles.field")
+            lab.warn("Some objects lie outside the obstacle map; see obstacles.area")
         if usable.sum() > MOST_DETECTIONS:
             lab.warn(f"The obstacle map takes only the first {MOST_DETECTIONS} objects of a look")
         if look.visible is not None and np.isfinite(look.visible).all():
@@ -217,10 +217,10 @@ class ObstaclePart(Part):
             lab.alerts.raise_(lab.time, "obstacles/blind", "caution", text)
         else:
             lab.alerts.clear("obstacles/blind")
-        if settings.flag != self._flag and lab.pose_at(lab.time):
-            self._flag = settings.flag
-            if settings.flag is not None:
-                self._fetch(settings.flag, lab)
+        if settings.fetch != self._flag and lab.pose_at(lab.time):
+            self._flag = settings.fetch
+            if settings.fetch is not None:
+                self._fetch(settings.fetch, lab)
         self._review(planner, lab, after=1.5)
 
     def _review(self, planner: RiskPlanner, lab: Context, after: float) -> None:

@@ -8,7 +8,7 @@ from core.decisions import Decisions
 from core.geometry import Pose
 from core.hypotheses import HypothesisTree
 from core.localisation import PoseEstimate
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages import Command, Message, Output, Row
 from core.messages.maps import Room
 from core.messages.robot import LaserScan
@@ -42,7 +42,7 @@ class Context(Protocol):
     def pose_at(self, time: float) -> Pose | None:
         """Where the robot was when it took a reading; None unless that can be trusted."""
 
-    def occupancy(self) -> Grid | None:
+    def occupancy(self) -> OccupancyGrid | None:
         """The occupancy map; the same object for as long as it has not changed."""
 
     def emit(self, *outputs: Output) -> None: ...

@@ -18,7 +18,7 @@ from core.localisation.localiser import Localiser, Observation
 from core.localisation.odometer import Odometer
 from core.localisation.state import CALIBRATION
 from core.localisation.trail import Trail
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.mapping.grid import GridLoaded
 from core.messages import Command, Mark, Message, Row, Tick
 from core.messages.base import Configure
@@ -108,7 +108,7 @@ class PosePart(Part):
         self._assumed = False  # whether it began at the origin, for want of a map
         self._placed = False  # whether the operator has given a pose
         self._heard = -math.inf
-        self._loaded: Grid | None = None
+        self._loaded: OccupancyGrid | None = None
 
     @property
     def _localiser(self) -> Localiser:
@@ -245,7 +245,7 @@ class PosePart(Part):
         if isinstance(reading, Landmarks) and not (lab.room and lab.room.landmarks):
             lab.warn("Landmarks are seen but none is on the map; open a map that has them")
         if self._localiser.late:
-            lab.warn("Readings that came later than localisation.latest allows were dropped")
+            lab.warn("Readings that came later than localisation.longest_delay allows were dropped")
 
     def _set_map(self, change: Room | GridLoaded | ClearMap, lab: Context) -> None:
         """Only a map from a file is localised on; the one being made would confirm any pose."""

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from core.geometry import Pose
 from core.localisation import PoseEstimate
 from core.localisation.odometer import MEMORY
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages import Command, Message, Row, Tick
 from core.messages.maps import Chart, Room
 from core.messages.robot import Gas, Landmarks, LaserScan, Objects, Odometry, PoseFix, Wind
@@ -37,7 +37,7 @@ _Kind = TypeVar("_Kind")
 class LabSnapshot(Snapshot, frozen=True):
     room: Room | None
     estimate: PoseEstimate | None
-    grid: Grid | None
+    grid: OccupancyGrid | None
     scan: LaserScan | None
     scan_pose: Pose | None  # where the robot was for that scan
     navigation: NavigationView
@@ -81,7 +81,7 @@ class LabStation(Station):
         estimate = self._pose.estimate(time) if time > self.time - MEMORY else None
         return estimate.pose if estimate is not None and estimate.health == "ok" else None
 
-    def occupancy(self) -> Grid | None:
+    def occupancy(self) -> OccupancyGrid | None:
         return self._mapping.grid()
 
     def snapshot(self) -> LabSnapshot:

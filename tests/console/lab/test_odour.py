@@ -19,7 +19,7 @@ ROOM = Room(
 
 @pytest.fixture
 def demo(console):
-    return console.open("demo:odour", at=1.0, settings={"odour.most_hypotheses": 2})
+    return console.open("demo:odour", at=1.0, settings={"odour.hypotheses": 2})
 
 
 def stroke(start, end=None):

@@ -120,7 +120,7 @@ def test_noise_does_not_depend_on_the_rate_of_the_odometry(law):
         results.append(belief.covariance[0, :3, :3])
     np.testing.assert_allclose(*results, rtol=0.02)
     v, w = (0.5, 0.2) if law == "travel" else (0.25, 0.04)
-    rate = settings.heading_per_metre**2 * v + settings.heading_per_turn**2 * w
+    rate = settings.heading_noise_per_metre**2 * v + settings.heading_noise_per_rad**2 * w
     assert results[0][2, 2] == pytest.approx(5 * rate, rel=0.01)
 
 

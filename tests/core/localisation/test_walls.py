@@ -8,7 +8,7 @@ from core.geometry import Pose, unit
 from core.localisation import lines
 from core.localisation.localiser import Localiser
 from core.localisation.odometer import Odometer
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.messages.maps import Room
 from core.messages.robot import LaserScan
 from core.settings.localisation import LocalisationSettings
@@ -54,16 +54,16 @@ def test_one_scan_fixes_the_pose_in_a_room_without_symmetry():
 
 
 def test_one_scan_fixes_the_pose_on_an_occupancy_map():
-    blank = Grid((-0.525, -0.525), 0.05, np.zeros((100, 140)))
+    blank = OccupancyGrid((-0.525, -0.525), 0.05, np.zeros((100, 140)))
     centres = shapely.points(blank.centres(blank.cells == 0)).reshape(blank.cells.shape)
     cells = np.select(
         [shapely.dwithin(ELL.boundary, centres, 0.01), ELL.contains(centres)], [4, -4]
     )
     localiser, pose = Localiser(LocalisationSettings(), Odometer()), Pose(1.5, 1.2, 0.4)
     for unusable in (blank.cells, blank.cells + 4, blank.cells - 4):
-        localiser.set_map(None, Grid(blank.origin, 0.05, unusable))
+        localiser.set_map(None, OccupancyGrid(blank.origin, 0.05, unusable))
         assert not localiser.has_map
-    localiser.set_map(None, Grid(blank.origin, 0.05, cells))
+    localiser.set_map(None, OccupancyGrid(blank.origin, 0.05, cells))
     localiser.observe(scan_of(ELL, pose), 0.0)
     assert list(localiser.estimate(0.0).pose) == pytest.approx(pose, abs=0.05)
 

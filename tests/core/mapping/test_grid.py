@@ -4,7 +4,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.mapping.grid import CERTAIN, GridBuilder, log_odds
 
 HIT, MISS = 0.8, 0.3
@@ -66,5 +66,5 @@ def test_a_scan_from_far_away_is_refused():
 def test_a_thin_wall_survives_another_resolution(resolution):
     cells = np.full((10, 10), -3.0)
     cells[:, 6] = 3.0
-    grid = GridBuilder(resolution, Grid((-1.0, 2.0), 0.1, cells)).grid()
+    grid = GridBuilder(resolution, OccupancyGrid((-1.0, 2.0), 0.1, cells)).grid()
     assert grid.at([(-0.35, 2.5), (-0.9, 2.5)]).tolist() == [3, -3]

@@ -99,7 +99,7 @@ def test_the_papers_method_states_equations_10_and_11(place, choice):
 
 
 def test_an_upper_bound_learns_the_number_and_still_finds_a_newcomer():
-    estimator = start(count=6, at_most=True, speed=1.0, stay=600.0)
+    estimator = start(count=6, at_most=True, speed=1.0, stay_time=600.0)
     for step in range(8):
         look(estimator, step / 2, (step / 2, 0), (-9, step / 2), view=EVERYWHERE)
     assert estimator.belief.existence.sum() == pytest.approx(2, abs=0.01)
@@ -109,7 +109,7 @@ def test_an_upper_bound_learns_the_number_and_still_finds_a_newcomer():
     assert sum(entry.known for entry in estimator.belief.register) == 1
 
 
-@pytest.mark.parametrize("changes", [{}, {"at_most": True, "count": 12, "headings": 12}])
+@pytest.mark.parametrize("changes", [{}, {"at_most": True, "count": 12}])
 def test_the_map_and_the_stated_errors_are_calibrated(changes):
     cells, errors = calibration(range(4), 50, **changes)
     assert cells.misplaced < 0.2
@@ -164,7 +164,7 @@ def test_a_new_grid_keeps_what_was_seen(doubtful):
 
 
 def test_it_stays_small_and_carries_on_from_a_pickle():
-    estimator, sizes = start(count=2, cell=4.0, headings=8), []
+    estimator, sizes = start(count=2, cell=4.0), []
     for step in range(300):
         look(estimator, step / 2, (step * 7 % 20, step * 3 % 11))
         sizes.append(len(pickle.dumps(estimator)))

@@ -15,7 +15,7 @@ from core.settings.odour import OdourSettings
 
 DUCTS = Duct("W", (0, 0.9), (0, 1.1), "inlet"), Duct("E", (3, 0.9), (3, 1.1), "outlet")
 ROOM = Room(0.0, shapely.box(0, 0, 3, 2), (), DUCTS)
-SETTINGS = OdourSettings(most_hypotheses=1, rise_time=0.01, fall_time=0.01)
+SETTINGS = OdourSettings(hypotheses=1, rise_time=0.01, fall_time=0.01)
 FLOOR = Floor.within(ROOM.floor(), 0.025, 0.16)
 SOURCE = (1.6, 1.95)
 

@@ -10,7 +10,7 @@ from console.runtime.batch import play_through
 from core.decisions import Accept, Reject, Stop
 from core.geometry import Pose, length
 from core.hypotheses import Judge
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.mapping.grid import GridLoaded
 from core.messages import Tick
 from core.messages.base import Configure
@@ -23,7 +23,7 @@ from devices.inputs import open_inputs
 
 ROOM = Room(0.0, shapely.box(0, 0, 12, 8))
 VALUES = {
-    "obstacles": {"count": 1, "at_most": True, "cell": 0.5, "headings": 8, "speed": 0.05},
+    "obstacles": {"count": 1, "at_most": True, "cell": 0.5, "speed": 0.05},
     "world": {"enabled": False},
     "robot": {"radius": 0.25, "speed": 1.0, "cell": 0.25},
 }
@@ -87,7 +87,7 @@ def test_a_detection_in_the_robots_frame_lands_on_the_map_and_in_the_table():
 def test_a_path_goes_round_an_obstacle_and_the_occupancy_map_and_states_its_risk():
     rig, cells = Rig(), np.full((32, 48), -5.0, np.float32)
     cells[:14, 22:26] = 5
-    rig.give(GridLoaded(0.0, Grid((0.0, 0.0), 0.25, cells)))
+    rig.give(GridLoaded(0.0, OccupancyGrid((0.0, 0.0), 0.25, cells)))
     rig.look((6, 4.3), times=3)
     rig.give(SetGoal(11, 4))
     [suggestion] = rig.lab.decisions.offered
@@ -100,7 +100,7 @@ def test_a_path_goes_round_an_obstacle_and_the_occupancy_map_and_states_its_risk
 def test_unmapped_floor_is_crossed_only_with_a_warning(seen_rows, safe):
     rig, cells = Rig(None), np.zeros((32, 48), np.float32)
     cells[:seen_rows] = cells[:, :12] = -5
-    rig.give(Configure({"robot.cell": 0}), GridLoaded(0.0, Grid((0.0, 0.0), 0.25, cells)))
+    rig.give(Configure({"robot.cell": 0}), GridLoaded(0.0, OccupancyGrid((0.0, 0.0), 0.25, cells)))
     rig.look(times=2)
     rig.give(SetGoal(10, 4))
     [suggestion] = rig.lab.decisions.offered
@@ -204,7 +204,7 @@ def test_the_tree_is_published_and_a_verdict_obeyed_after_a_pickle():
 
 def test_real_pedestrians_are_counted_under_an_upper_bound(data):
     """Six are in view at the end. There is no robot, room or field, and 25 looks a second."""
-    values = {"count": 9, "at_most": True, "headings": 8, "sensor_range": 3}
+    values = {"count": 9, "at_most": True, "sensor_range": 3}
     source = open_inputs([str(data / "objects" / "tud-stadtmitte.jsonl")]).source
     run = Run(source, Setup({"obstacles": values, "world.enabled": False}))
     list(play_through(run))

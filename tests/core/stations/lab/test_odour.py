@@ -19,7 +19,7 @@ SOURCE = (1.54, 2.25)  # of the demo
 
 class Demo:
     def __init__(self):
-        self.run = Run(open_inputs(["demo:odour"]).source, Setup({"odour.most_hypotheses": 2}))
+        self.run = Run(open_inputs(["demo:odour"]).source, Setup({"odour.hypotheses": 2}))
         self.lab, self.drives = self.run.pipeline.station, 0
         self.wait(0.5)
 
@@ -49,7 +49,7 @@ def demo():
 
 def test_the_demo_finds_its_source_and_its_session_replays_to_the_same_answer(tmp_path):
     simulator = open_inputs(["demo:odour"]).source
-    run = Run(simulator, Setup({"odour.most_hypotheses": 6}))
+    run = Run(simulator, Setup({"odour.hypotheses": 6}))
     run.record(tmp_path / "search.mcap")
     run_to_folder(run, tmp_path / "live", accept_paths=True)
     report = json.loads((tmp_path / "live" / "odour.json").read_text(encoding="utf-8"))
@@ -112,7 +112,7 @@ def test_verdicts_and_settings_act_at_once(demo):
     assert (
         demo.do(Judge(tree.name, other.key, "confirmed")).lab.snapshot().trees[-1].best == other.key
     )
-    demo.do(Configure({"odour.most_hypotheses": 4}))
+    demo.do(Configure({"odour.hypotheses": 4}))
     assert len(demo.view.conclusions.graphs) == 4
 
 

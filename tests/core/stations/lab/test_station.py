@@ -9,7 +9,7 @@ from console.runtime import Run, Setup
 from console.runtime.batch import play_through
 from core.geometry import Pose
 from core.hypotheses import Judge
-from core.mapping import Grid
+from core.mapping import OccupancyGrid
 from core.mapping.grid import GridLoaded
 from core.messages import Mark, Tick
 from core.messages.base import Configure
@@ -103,7 +103,9 @@ def test_a_path_on_a_loaded_map_goes_through_the_door_and_not_round_the_unseen_o
     cells = np.full((40, 60), -4.0, np.float32)
     cells[[0, -1]] = cells[:, [0, -1]] = cells[:28, 30] = 4.0
     cells[0, 5:15] = cells[0, 45:55] = 0.0
-    lab = station(GridLoaded(0.0, Grid((0.0, 0.0), 0.1, cells)), PoseFix(0.0, Pose(1, 0.5, 0)))
+    lab = station(
+        GridLoaded(0.0, OccupancyGrid((0.0, 0.0), 0.1, cells)), PoseFix(0.0, Pose(1, 0.5, 0))
+    )
     lab.handle(SetGoal(5, 0.5))
     (offer,) = lab.decisions.offered
     assert (offer.safe, offer.path.points[:, 1].max() > 2.85) == (True, True)
