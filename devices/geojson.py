@@ -1,4 +1,4 @@
-"""Shorelines and rooms from GeoJSON, and rooms back to it."""
+"""Shorelines and rooms from GeoJSON, and back to it."""
 
 import json
 from collections.abc import Iterator
@@ -12,8 +12,10 @@ from shapely.geometry import mapping, shape
 from core.errors import InputError
 from core.messages.maps import Chart, Duct, Room
 from devices.packets import Packet
-from devices.text import parse_json, read_text
+from devices.text import check_version, legible, parse_json, read_text
 
+VERSION = 1
+VERSION_KEY = "crossfix_version"  # other programs' maps may have a "version" of their own
 ROOM_KINDS = ("room", "obstacle", "duct", "landmark")
 MOST_VERTICES = 2_000_000
 _Feature = tuple[str, dict[str, Any], shapely.Geometry]  # place, properties, geometry
@@ -32,7 +34,10 @@ def read_map(path: Path) -> Chart | Room:
 
 def parse_map(text: str, name: object, time: float = 0.0) -> Chart | Room:
     """A room if any feature has one of a room's kinds, and otherwise a shoreline."""
-    features = list(_features(parse_json(text, name), str(name), {}))
+    document = parse_json(text, name)
+    if isinstance(document, dict):
+        check_version(document.get(VERSION_KEY), VERSION, name)
+    features = list(_features(document, str(name), {}))
     if sum(shapely.get_num_coordinates(geometry) for *_, geometry in features) > MOST_VERTICES:
         raise InputError(f"{name}: more than {MOST_VERTICES:,} vertices; clip or simplify the map")
     if any(_word(properties, "kind") in ROOM_KINDS for _, properties, _ in features):
@@ -52,11 +57,21 @@ def room_text(room: Room) -> str:
         parts.append(({"kind": "duct", "name": duct.name} | role, line))
     for number, place in room.landmarks.items():
         parts.append(({"kind": "landmark", "id": number}, shapely.Point(place)))
+    return _text(parts)
+
+
+def chart_text(chart: Chart) -> str:
+    """A shoreline as GeoJSON."""
+    return _text([({"polygon_is": "water" if chart.is_water else "land"}, chart.area)])
+
+
+def _text(parts: list[tuple[dict[str, Any], shapely.Geometry]]) -> str:
     features = [
         {"type": "Feature", "properties": properties, "geometry": mapping(geometry)}
         for properties, geometry in parts
     ]
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
+    document = {"type": "FeatureCollection", VERSION_KEY: VERSION, "features": features}
+    return json.dumps(document, ensure_ascii=False)
 
 
 def _features(node: Any, place: str, properties: dict[str, Any]) -> Iterator[_Feature]:
@@ -139,7 +154,7 @@ def _room(features: list[_Feature], time: float) -> Room:
 def _duct(place: str, properties: dict[str, Any], line: shapely.Geometry, number: int) -> Duct:
     if not isinstance(line, shapely.LineString) or line.length == 0:
         raise InputError(f"{place}: a duct needs a line with a length")
-    name = str(properties.get("name") or f"duct {number}")
+    name = legible(str(properties.get("name") or f"duct {number}"), place)
     match _word(properties, "role"):
         case "inlet" | "outlet" as role:
             return Duct(name, line.coords[0], line.coords[-1], role)

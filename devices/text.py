@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import json
+import locale
 import math
 import re
 import tomllib
@@ -29,6 +30,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #VALUE!
+_TOML_COMMENT = re.compile(r"""("[^"]*"|'[^']*')|#.*""")
+_UNKNOWN = "\N{REPLACEMENT CHARACTER}"
+# Western words have few accented letters, among plain ones. Other scripts have runs of such bytes,
+# or ones that Windows-1252 hardly uses.
+_NOT_WESTERN = re.compile(
+    rb"[\xa1-\xff]{4}|(?<![a-z])[\xa1-\xff]{2,3}(?![a-z\xa1-\xff])"
+    rb"|[\x81-\x83\x8d\x8f\x90\x9d]",
+    re.I,
+)
 _Schema = TypeVar("_Schema")
 
 
@@ -65,24 +75,46 @@ def read_start(path: Path, size: int) -> bytes:
 
 
 def decode(content: bytes) -> str:
-    """Text with Unix line ends, by its byte-order mark; else UTF-16, UTF-8 or Windows-1252."""
+    """Text with Unix line ends, by its byte-order mark; else UTF-16, UTF-8 or a code page.
+
+    What cannot be told for sure becomes U+FFFD, and never other letters than were meant.
+    """
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     sample = content[:200]
     if encoding is None and sample.count(0) > len(sample) // 3:
         encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
     text = content.decode(encoding or "utf-8", "replace")
-    # A stray byte, or a last character cut in two, does not make UTF-8 another encoding.
-    sound = re.search(r"[^\0-\x7f\ufffd]", text) or "\ufffd" not in text[:-1]
-    if encoding is None and "\ufffd" in text and not sound:
-        text = content.decode("cp1252", "replace")
+    if encoding is None and _UNKNOWN in text[:-1]:  # the last character may be cut in two
+        text = _in_code_page(content, text)
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a\0")
 
 
-def read_text(path: Path) -> str:
+def _in_code_page(content: bytes, as_utf_8: str) -> str:
+    """By this computer's code page if it has one, or by Windows-1252 if the text looks Western."""
+    if as_utf_8.count(_UNKNOWN) <= len(re.findall(r"[^\0-\x7f\ufffd]", as_utf_8)):
+        return as_utf_8  # a stray byte does not make UTF-8 another encoding
+    own = codecs.lookup(locale.getencoding()).name
+    if own not in ("utf-8", "ascii", "cp1252"):
+        return content.decode(own, "replace")
+    return content.decode("ascii" if _NOT_WESTERN.search(content) else "cp1252", "replace")
+
+
+def legible(name: str, place: object) -> str:
+    """A name from a file, unless `decode` could not read all of it."""
+    if _UNKNOWN in name:
+        raise InputError(f"{place}: {name!r} is in an unknown encoding; save the file as UTF-8")
+    return name
+
+
+def _read_all(path: Path) -> bytes:
     content = read_start(path, MOST_TEXT_BYTES + 1)
     if len(content) > MOST_TEXT_BYTES:
         raise InputError(f"{path}: more than {MOST_TEXT_BYTES >> 20} MiB of text; split the file")
-    return decode(content)
+    return content
+
+
+def read_text(path: Path) -> str:
+    return decode(_read_all(path))
 
 
 def parse_json(text: str, name: object) -> Any:
@@ -98,20 +130,31 @@ def parse_json(text: str, name: object) -> Any:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Only comments may be in an unknown encoding."""
+    text = decode(content := _read_all(path))
+    if _UNKNOWN.encode() not in content:
+        for number, line in enumerate(text.split("\n"), 1):
+            legible(_TOML_COMMENT.sub(r"\1", line).strip(), f"{path}: line {number}")
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     except RecursionError:
         raise InputError(f"{path}: the TOML is nested too deeply") from None
 
 
+class NewerFormatError(InputError):
+    """The file is not broken, and must be left as it is."""
+
+
 def check_version(version: object, known: int, name: object) -> None:
-    """Refuse a file of a later format than this release knows."""
+    """Refuse a file of a later format than this release knows. None is a file that gives none."""
+    if version is None:
+        return
     if not str(version).isdecimal():
         raise InputError(f"{name}: version: {version!r} is not a whole number")
     if int(str(version)) > known:
-        raise InputError(f"{name}: version {version} needs a newer Crossfix")
+        raise NewerFormatError(f"{name}: version {version} needs a newer Crossfix")
 
 
 def convert(document: object, schema: type[_Schema], name: object) -> _Schema:

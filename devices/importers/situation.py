@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.geometry import KNOT, NAUTICAL_MILE, from_compass, length, unit
 from devices.simulators.boats.scene import Boat, RadarModel, Scene
 from devices.simulators.boats.voyage import Voyage
-from devices.text import convert, parse_json, read_text
+from devices.text import convert, legible, parse_json, read_text
 
 TURNING_LENGTHS = 2.5  # radius of the turning circle: the IMO's largest tactical diameter is 5
 STOPPING = 0.5  # m/s² for a hull of 1 m, falling with the root of the length
@@ -86,7 +86,7 @@ def open_situation(path: Path) -> Voyage:
         radar=RadarModel(range=min(1.1 * furthest, 74_000.0)),
     )
     voyage = Voyage(scene)
-    voyage.kind, voyage.title = "traffic situation", situation.title or path.stem
+    voyage.kind, voyage.title = "traffic situation", legible(situation.title, path) or path.stem
     voyage.defaults = {
         "vessel.length": own.length,
         "vessel.turning_radius": own.turning_radius,
@@ -116,4 +116,5 @@ def _boat(ship: _Ship, frame: LocalFrame, place: str) -> Boat:
         course = from_compass(initial.heading if initial.cog is None else initial.cog)
         points.append(points[0] + unit(course) * speeds[0] * KNOT * HOUR)
     waypoints = [(float(east), float(north)) for east, north in points]
-    return Boat(waypoints, speeds, size, TURNING_LENGTHS * size, name=ship.static.name)
+    name = legible(ship.static.name, place)
+    return Boat(waypoints, speeds, size, TURNING_LENGTHS * size, name=name)

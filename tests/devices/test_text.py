@@ -14,7 +14,7 @@ from core.settings import Settings
 from devices.geojson import parse_map, room_text
 from devices.inputs import open_input
 from devices.storage import write_atomically
-from devices.text import TableRow, decode
+from devices.text import TableRow, decode, read_toml
 
 CLEAN = (
     "time_s,east_m,north_m,own_east_m,own_north_m\n0,1.5,-2.25,3,4\n0,1200.5,6,3,4\n2.5,,,3.5,4\n"
@@ -162,3 +162,38 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(UnicodeError):
         write_atomically(tmp_path / "a", "new \ud800")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]
+
+
+NAMES = {"cp1251": "Чайка", "gbk": "东门", "cp949": "갈매기", "cp932": "かもめ", "cp1253": "Γλάρος"}
+
+
+@pytest.mark.parametrize("page", NAMES)
+def test_a_name_in_another_code_page_is_right_at_home_and_refused_abroad(
+    tmp_path, monkeypatch, page
+):
+    (path := tmp_path / "a").write_bytes(f'# {NAMES[page]}\nname = "#{NAMES[page]}"'.encode(page))
+    monkeypatch.setattr("locale.getencoding", lambda: page)
+    assert read_toml(path) == {"name": f"#{NAMES[page]}"}
+    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
+    with pytest.raises(InputError, match=r"a: line 2: .*save the file as UTF-8"):
+        read_toml(path)
+
+
+def test_text_that_nothing_reads_may_be_in_any_code_page(tmp_path, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
+    duct = {"type": "LineString", "coordinates": SQUARE[:2]}
+
+    def read(geometry, **properties):
+        feature = {"type": "Feature", "properties": properties, "geometry": geometry}
+        return parse_map(decode(json.dumps(feature, ensure_ascii=False).encode("cp1251")), "a")
+
+    assert read(POLYGON, name="Остров").area.equals(shapely.Polygon(SQUARE))
+    assert len(packets(tmp_path / "a", f"Чайка\n{CLEAN}".encode("cp1251"))) == 2
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        read(duct, kind="duct", name="Окно")
+
+
+@pytest.mark.parametrize("text", ["Pääjärvi, 5 °C", "São João à l'été", "Größe: 3 m²", "Ærø"])
+def test_western_text_is_read_anywhere(monkeypatch, text):
+    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
+    assert decode(text.encode("cp1252")) == text
