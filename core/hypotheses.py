@@ -21,6 +21,7 @@ class Hypothesis(msgspec.Struct, frozen=True):
     sketch: Sketch = ()  # drawn on the map when the node is selected
     pruned: bool = False
     verdict: Verdict | None = None
+    judgeable: bool = True  # whether a verdict on it has any effect
 
 
 class HypothesisTree(msgspec.Struct, frozen=True):

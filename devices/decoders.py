@@ -1,6 +1,9 @@
-"""The packets that Crossfix makes itself: how each is written, and how it is read."""
+"""The packets that Crossfix makes itself: how each is written, and how it is read.
 
-from collections.abc import Callable, Sequence
+Sessions store them, so their names and fields are part of the session format.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -14,7 +17,9 @@ from core.messages.base import Fault
 from core.messages.maps import Route
 from core.messages.marine import EchoList, PlotList
 from devices.geojson import parse_map
+from devices.knowledge import unpack_knowledge
 from devices.packets import Packet, json_packet
+from devices.rosmap import unpack_map
 
 MOST_PLOTS = 5000  # in a scan
 _Echo = tuple[float, float, float, float]  # time, range, angle from the bow, depth
@@ -60,12 +65,16 @@ def read_command(packet: Packet) -> Command:
 
 @cache
 def _command_type(name: str) -> type[Command]:
-    kinds = Command.__subclasses__()
-    for kind in kinds:
-        if kind.__name__ == name:
+    for kind in command_types():
+        if kind.__struct_config__.tag == name:
             return kind
-        kinds += kind.__subclasses__()
     raise ValueError(f"unknown command {name!r}")
+
+
+def command_types(family: type[Command] = Command) -> Iterator[type[Command]]:
+    """Every command that a station can be given, without the classes that only group them."""
+    for kind in family.__subclasses__():
+        yield from command_types(kind) if kind.__subclasses__() else (kind,)
 
 
 def _read_plots(packet: Packet) -> PlotList:
@@ -95,6 +104,8 @@ _READERS: dict[str, Callable[[Packet], Message | Command]] = {
         packet.time, packet.source.partition("/")[2], packet.data.decode()
     ),
     "map": lambda packet: parse_map(packet.data.decode(), "map", packet.time),
+    "occupancy": unpack_map,
+    "knowledge": unpack_knowledge,
     "route": _read_route,
     "plots": _read_plots,
     "echoes": _read_echoes,
@@ -103,20 +114,13 @@ _READERS: dict[str, Callable[[Packet], Message | Command]] = {
 }
 
 
-class OwnDecoder:
-    """Reads those packets. A `tick` packet holds nothing: it only shows that time has passed."""
-
-    def decode(self, packet: Packet) -> list[Message | Command]:
-        if packet.protocol == "tick":
-            return []
-        try:
-            return [_READERS[packet.protocol](packet)]
-        except KeyError:
-            return [
-                Notice(packet.time, f"Packets of the unknown kind {packet.protocol!r} are skipped")
-            ]
-        except (ValueError, RecursionError) as error:
-            return [Notice(packet.time, f"A {packet.protocol} packet was skipped: {error}")]
-
-    def counts(self) -> dict[str, Any]:
-        return {}
+def unpack(packet: Packet) -> list[Message | Command]:
+    """Never raises. A `tick` packet holds nothing: it only shows that time has passed."""
+    if (protocol := packet.protocol) == "tick":
+        return []
+    if protocol not in _READERS:
+        return [Notice(packet.time, f"Packets of the unknown kind {protocol!r} are skipped")]
+    try:
+        return [_READERS[protocol](packet)]
+    except (ValueError, RecursionError) as error:
+        return [Notice(packet.time, f"A packet of the kind {protocol!r} was skipped: {error}")]

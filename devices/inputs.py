@@ -19,10 +19,12 @@ from devices.importers import plots
 from devices.importers.carmen import CarmenLog, is_carmen_log
 from devices.importers.rosbag import RosBag, is_ros_bag
 from devices.importers.situation import open_situation
+from devices.links.profiles import is_profile
 from devices.nmea.framer import SENTENCE
 from devices.nmea.log import NmeaLog
 from devices.packets import Packet, Source, notice_packet
 from devices.robot.log import RobotLog, is_robot_log
+from devices.sessions.layout import MAGIC
 from devices.sessions.reader import Session, is_session
 from devices.simulators.odour import open_room
 from devices.simulators.scenario import demo_path, open_scenario
@@ -30,6 +32,10 @@ from devices.text import decode, find_header, read_start
 
 SAMPLE = 1 << 16  # bytes that a file is told by
 KINDS = "session, capture, NMEA log, plots CSV, traffic situation, scenario, robot log or map"
+_OTHER_FILES = {
+    MAGIC: "an MCAP file that neither Crossfix nor ROS 2 wrote",
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+}
 
 
 @dataclass(frozen=True)
@@ -70,17 +76,20 @@ def open_input(name: str | Path) -> Source | Packet:
         return RosBag(path)
     if is_camera_file(path):
         return CameraFile(path)
-    if not start:
-        raise InputError(
-            f"{path}: {'a folder with no bag or images' if path.is_dir() else 'empty'}"
-        )
-    return _open_text(path, decode(start).lstrip())
+    for mark, cause in _OTHER_FILES.items():
+        if start.startswith(mark):
+            raise InputError(f"{path}: {cause}")
+    if path.is_dir():
+        raise InputError(f"{path}: a folder with no bag or images")
+    if not (text := decode(start).lstrip()):
+        raise InputError(f"{path}: empty, or cut short at its start")
+    return _open_text(path, text)
 
 
 def open_map(path: Path) -> Packet:
     opened = open_input(path)
     if isinstance(opened, Source):
-        raise InputError(f"{path}: this is a {opened.kind}, not a map")
+        raise InputError(f"{path}: not a map, but of the kind {opened.kind!r}")
     return opened
 
 
@@ -103,6 +112,8 @@ def _open_text(path: Path, start: str) -> Source | Packet:
         return CarmenLog(path)
     if any(match[2] or match[1].count(b",") > 1 for match in SENTENCE.finditer(start.encode())):
         return NmeaLog(path)
+    if is_profile(path):
+        raise InputError(f"{path}: a profile of devices, which `crossfix live` connects to")
     raise InputError(f"{path}: line 1: not a {KINDS}")
 
 

@@ -14,7 +14,6 @@ import tomli_w
 
 from core.errors import InputError
 from core.geometry import Point
-from core.messages import Message, Notice
 from core.world.knowledge import (
     SCENE,
     ConstantPosition,
@@ -26,7 +25,7 @@ from core.world.knowledge import (
     Uniform,
 )
 from devices.packets import Packet
-from devices.text import convert, read_toml
+from devices.text import check_version, convert, read_toml
 from resources import FOLDER
 
 VERSION = 1
@@ -57,19 +56,9 @@ def knowledge_packet(path: Path | str, time: float) -> Packet:
     return Packet(time, f"knowledge/{path.stem}", tomli_w.dumps(document).encode())
 
 
-class KnowledgeDecoder:
-    """The decoder of the protocol "knowledge"."""
-
-    def decode(self, packet: Packet) -> list[Message]:
-        name = packet.source.partition("/")[2] or "default"
-        try:
-            knowledge = _parse(tomllib.loads(packet.data.decode()), name)
-        except (ValueError, RecursionError) as error:
-            return [Notice(packet.time, f"A knowledge base was not taken: {error}")]
-        return [KnowledgeBase(packet.time, name, knowledge)]
-
-    def counts(self) -> dict[str, Any]:
-        return {}
+def unpack_knowledge(packet: Packet) -> KnowledgeBase:
+    name = packet.source.partition("/")[2] or "default"
+    return KnowledgeBase(packet.time, name, _parse(tomllib.loads(packet.data.decode()), name))
 
 
 def _read(name: Path | str) -> tuple[dict[str, Any], Path]:
@@ -84,10 +73,8 @@ def _read(name: Path | str) -> tuple[dict[str, Any], Path]:
 
 def _parse(document: dict[str, Any], name: object) -> Knowledge:
     """Tables are checked one by one, since msgspec's messages leave out the keys of a mapping."""
+    check_version(document.get("version"), VERSION, name)
     try:
-        version = _value(document.get("version", VERSION), int, "version")
-        if version > VERSION:
-            raise InputError(f"version: {version} needs a newer Crossfix")
         fields = {key: value for key, value in document.items() if key != "version"}
         regions = {
             key: _region(corners, f"regions.{key}")

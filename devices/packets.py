@@ -75,5 +75,10 @@ class Source(ABC):
     def packets(self, settings: Settings) -> Iterator[Packet]:
         """From the start, in order of arrival. Raises `InputError` for what cannot be read."""
 
+    def how_far(self, seconds: float) -> str:
+        """That much of it, in words for a line of progress."""
+        total = self.span[1] - self.span[0] if self.span else 0.0
+        return f"{seconds:.0f} s" + (f" of {total:.0f} ({seconds / total:.0%})" if total else "")
+
     def send(self, output: Outbound) -> None:  # noqa: B027 (a file has nowhere to send)
         """Take a station's output between two packets."""

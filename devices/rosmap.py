@@ -3,7 +3,7 @@
 import io
 import zlib
 from pathlib import Path, PureWindowsPath
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import msgspec
 import numpy as np
@@ -14,9 +14,8 @@ from core.errors import InputError
 from core.geometry import Floats, Pose
 from core.mapping import OccupancyGrid
 from core.mapping.grid import FREE, MOST_CELLS, OCCUPIED, GridLoaded
-from core.messages import Message, Notice
 from devices.packets import Packet
-from devices.text import MOST_TEXT_BYTES, convert, read_start, read_text
+from devices.text import MOST_TEXT_BYTES, check_version, convert, read_start, read_text
 
 BLACK, GREY, WHITE = 0, 205, 254  # occupied, unknown and free, as map_saver writes them
 LOADED = 4.0  # log odds of a cell that a file calls occupied; a few scans can overturn it
@@ -84,22 +83,15 @@ def map_packet(path: Path, time: float) -> Packet:
     return Packet(time, "occupancy", msgspec.json.encode(packed))
 
 
-class OccupancyDecoder:
-    """The decoder of the protocol "occupancy"."""
-
-    def decode(self, packet: Packet) -> list[Message]:
-        try:
-            packed = msgspec.json.decode(packet.data, type=_Packed)
-            if packed.version > VERSION:
-                return [Notice(packet.time, "The occupancy map needs a newer Crossfix")]
-            states = np.frombuffer(zlib.decompressobj().decompress(packed.cells, MOST_CELLS), "i1")
-            cells = LOADED * states.reshape(-1, packed.columns).astype(np.float32)
-        except (ValueError, zlib.error):
-            return [Notice(packet.time, "A damaged occupancy map was skipped")]
-        return [GridLoaded(packet.time, OccupancyGrid(packed.origin, packed.resolution, cells))]
-
-    def counts(self) -> dict[str, Any]:
-        return {}
+def unpack_map(packet: Packet) -> GridLoaded:
+    packed = msgspec.json.decode(packet.data, type=_Packed)
+    check_version(packed.version, VERSION, "map")
+    try:
+        states = np.frombuffer(zlib.decompressobj().decompress(packed.cells, MOST_CELLS), "i1")
+    except zlib.error as error:
+        raise ValueError(error) from None
+    cells = LOADED * states.reshape(-1, packed.columns).astype(np.float32)
+    return GridLoaded(packet.time, OccupancyGrid(packed.origin, packed.resolution, cells))
 
 
 def _states(picture: Path, description: _Description) -> Floats:

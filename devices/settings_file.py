@@ -17,7 +17,7 @@ VERSION = 1
 def read_settings(path: Path) -> dict[str, Any]:
     """The file's values by dotted key, checked."""
     document = read_toml(path)
-    check_version(document.pop("version", VERSION), VERSION, path)
+    check_version(document.pop("version", None), VERSION, path)
     try:
         Settings().changed(document)
     except InputError as error:

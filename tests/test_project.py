@@ -1,85 +1,56 @@
-"""The project's promises: its public names, its stored formats, its docs and its structure."""
+"""The project's promises: its public names, its docs and its structure."""
 
 import ast
 import graphlib
 import importlib
 import inspect
 import re
+import typing
 from pathlib import Path
 
 import grimp
 import msgspec
 import pytest
 
-from console.cli.arguments import build_parser
-from console.preferences import Preferences
-from console.runtime import Run
-from console.runtime.batch import play_through
+from console.runtime.batch import RESULT_FILES
+from core.filters.unscented import Scaling
 from core.settings import Settings
-from devices.inputs import open_input
-from devices.settings_file import read_settings
+from core.settings.section import Section
 from devices.simulators.scenario import demos
 from resources import DEMOS
+from tests.public_api import PACKAGES, PIN, ROOT, exported, promises, public_api
 
-ROOT = Path(__file__).parents[1]
-SAMPLES = ROOT / "tests" / "samples"
-PACKAGES = ("console", "core", "devices")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = re.findall(
     r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.DOTALL
 )
 
 
-def describe(name, thing):
-    """A line for a public name, and one for each of its public members."""
-    if inspect.ismodule(thing):
-        for member, value in vars(thing).items():
-            if (
-                inspect.isfunction(value)
-                and value.__module__ == thing.__name__
-                and member[0] != "_"
-            ):
-                yield from describe(f"{name}.{member}", value)
-    elif callable(thing):
-        builtin = isinstance(thing, type) and issubclass(thing, Exception)
-        parameters = () if builtin else inspect.signature(thing).parameters.values()
-        names = (one.name + "=" * (one.default is not one.empty) for one in parameters)
-        yield f"{name}({', '.join(one for one in names if one != 'self')})"
-        ours = [
-            kind for kind in getattr(thing, "__mro__", ()) if kind.__module__.startswith(PACKAGES)
-        ]
-        for member in sorted(
-            {member for kind in ours for member in vars(kind) if member[0] != "_"}
-        ):
-            value = inspect.getattr_static(thing, member)
-            if inspect.isfunction(value) or isinstance(value, property):
-                yield from describe(f"{name}.{member}", value)
-    else:
-        yield name
-
-
-def public_api():
-    for path in sorted(
-        path for package in PACKAGES for path in (ROOT / package).rglob("__init__.py")
-    ):
-        module = importlib.import_module(".".join(path.parent.relative_to(ROOT).parts))
-        for name in getattr(module, "__all__", ()):
-            yield from describe(f"{module.__name__}.{name}", getattr(module, name))
-    commands = next(one for one in build_parser()._actions if one.dest == "command").choices
-    for command, parser in commands.items():
-        flags = (
-            flag
-            for one in parser._actions
-            for flag in one.option_strings
-            if flag not in ("-h", "--help")
-        )
-        yield " ".join(["crossfix", command, *flags])
-    yield from (f"setting {key}" for key in Settings().values())
-
-
 def test_the_public_api_is_as_pinned():
     """A line may be added, or gain an optional argument. Any other change breaks users."""
-    assert list(public_api()) == (ROOT / "tests" / "public_api.txt").read_text("utf-8").splitlines()
+    assert public_api() == PIN.read_text("utf-8").splitlines()
+
+
+def test_the_public_api_leads_to_no_private_type():
+    def kinds(hint):
+        yield hint
+        for part in hint if isinstance(hint, list) else typing.get_args(hint):
+            yield from kinds(part)
+
+    public = [thing for _, thing in exported()] + [Scaling]
+    private = {
+        kind.__name__
+        for _, hints in promises()
+        for kind in kinds(list(hints))
+        if inspect.isclass(kind) and kind.__module__.startswith(PACKAGES) and kind not in public
+        if not issubclass(kind, Section)  # whose fields are pinned as settings
+    }
+    assert not private
+
+
+def test_every_table_is_known_to_be_a_result():
+    tables = {f"{line.split()[1]}.csv" for line in public_api() if line.startswith("table ")}
+    assert tables - set(RESULT_FILES) == {"suggestions.csv"}  # which only a session holds
 
 
 def test_no_import_circle():
@@ -127,26 +98,3 @@ def test_links_and_settings_in_the_docs_exist(page):
 
 def test_every_demo_has_a_picture():
     assert {path.stem for path in DEMOS.glob("*.jpg")} == set(demos())
-
-
-def test_frozen_settings_and_preferences_open():
-    settings = Settings().changed(read_settings(SAMPLES / "settings-1.toml"))
-    assert (settings.vessel.length, settings.localisation.filter) == (12.5, "ukf")
-    preferences = Preferences(SAMPLES / "preferences-1.toml")
-    assert (preferences.problem, preferences.get("palette", "")) == (None, "night")
-
-
-@pytest.mark.parametrize("name", ["bridge-1.mcap", "lab-1.mcap", "boats-1.toml"])
-def test_frozen_sessions_and_scenarios_open_whole(name):
-    run = Run(open_input(SAMPLES / name))
-    outputs = [output for some in play_through(run) for output in some]
-    snapshot = run.pipeline.station.snapshot()
-    assert snapshot.warnings == ()
-    if name == "lab-1.mcap":
-        assert snapshot.room is not None
-        assert snapshot.estimate is not None
-    else:
-        assert snapshot.settings.vessel.length == 12.5
-        assert sum(target.status == "tracked" for target in snapshot.targets) == 1
-    if name.endswith(".mcap"):
-        assert "Sample" in [output.text for output in outputs if hasattr(output, "text")]

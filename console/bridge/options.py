@@ -1,6 +1,5 @@
 """The display's options, the learnt shore's file, and the calibration that AIS suggests."""
 
-import json
 import math
 from functools import partial
 from pathlib import Path
@@ -16,8 +15,8 @@ from core.errors import InputError
 from core.messages.base import Configure
 from core.messages.maps import Chart
 from core.stations.bridge import BridgeSnapshot
-from core.stations.bridge.shores import LoadShore, as_geojson
-from devices.geojson import read_map
+from core.stations.bridge.shores import LoadShore, as_chart
+from devices.geojson import chart_text, read_map
 from devices.storage import write_atomically
 
 SHORE_FILES = "Shorelines (*.geojson *.json *.gz)"
@@ -91,7 +90,7 @@ class OptionsPanel(Panel[BridgeSnapshot]):
         if self._snapshot.frame is None:
             self._desk.notify("Without position and heading the shore has no place to be saved at.")
             return
-        text = json.dumps(as_geojson(self._snapshot.learnt_land, self._snapshot.frame))
+        text = chart_text(as_chart(self._snapshot.learnt_land, self._snapshot.frame))
         save = partial(self._save, text)
         ask_save(self, "Save the learnt shore", SHORE_FILES, Path("shore.geojson"), save)
 

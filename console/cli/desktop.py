@@ -92,17 +92,23 @@ def _show(arguments: argparse.Namespace) -> int:
 
 def _screenshot(arguments: argparse.Namespace, path: Path, seconds: float) -> "Run":
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    from console.shell.screenshot import save_picture, still_window
+    from console.cli.progress import Progress
+    from console.shell.screenshot import still_window
+    from console.widgets.plan import save_picture
 
-    run = _load(arguments)
+    if not path.absolute().parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}")
     moment = seconds if arguments.at is None else arguments.at
-    with still_window(run, moment, arguments.palette or "dusk") as window:
-        save_picture(window, path)
+    with Progress(f"Reading {', '.join(_names(arguments))}") as progress:
+        run = _load(arguments, progress)
+        progress(f"Playing the first {moment:g} s")
+        with still_window(run, moment, arguments.palette or "dusk") as window:
+            save_picture(window, path)
     return run
 
 
 def _headless_demo(arguments: argparse.Namespace, problem: str, can_draw: bool) -> None:
-    from console.cli.terminal import describe_state
+    from console.cli.state import describe_state
     from console.runtime.batch import play_through
 
     print(f"No window: {problem}. Playing a minute of the demo off screen.", flush=True)
@@ -115,4 +121,4 @@ def _headless_demo(arguments: argparse.Namespace, problem: str, can_draw: bool) 
         for _ in play_through(run, HEADLESS_SECONDS):
             pass
         run.close()
-    print(describe_state(run.pipeline.station.snapshot()))
+    print(describe_state(run.station.snapshot()))

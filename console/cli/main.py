@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -15,9 +16,17 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     try:
-        return _dispatch(build_parser().parse_args(argv))
+        code = _dispatch(build_parser().parse_args(argv))
+        sys.stdout.flush()
+        return code
+    except BrokenPipeError:  # as when the output goes to `head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except (InputError, OSError) as error:
-        print(f"crossfix: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        text = str(error)
+        if isinstance(error, OSError) and error.filename:
+            text = f"{error.filename}: {error.strerror}"
+        print(f"crossfix: {' '.join(text.splitlines())}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("crossfix: interrupted", file=sys.stderr)
@@ -28,14 +37,33 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     start_log()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a ship's name must not stop an ASCII terminal
         sys.stdout.reconfigure(errors="replace")
-    if arguments.command in ("run", "info", "settings") or getattr(arguments, "list", False):
-        from console.cli import terminal
+    match arguments.command:
+        case "run":
+            from console.cli.run import run as command
+        case "info":
+            from console.cli.info import info as command
+        case "simulate":
+            from console.cli.simulate import simulate as command
+        case "settings":
+            return _list_settings()
+        case "demo" if arguments.list:
+            return _list_demos()
+        case _:
+            from console.cli.desktop import launch as command
+    return command(arguments)
 
-        return terminal.COMMANDS[arguments.command](arguments)
-    if arguments.command == "simulate":
-        from console.cli.simulate import simulate
 
-        return simulate(arguments)
-    from console.cli import desktop
+def _list_settings() -> int:
+    from core.settings import Settings
+    from devices.settings_file import settings_text
 
-    return desktop.launch(arguments)
+    sys.stdout.buffer.write(settings_text(Settings()).encode())
+    return 0
+
+
+def _list_demos() -> int:
+    from devices.simulators.scenario import demos
+
+    for name, scenario in demos().items():
+        print(f"{name:<16}{scenario.summary}")
+    return 0

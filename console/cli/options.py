@@ -24,9 +24,11 @@ def read_overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     overrides = read_settings(arguments.config) if arguments.config else {}
     for assignment in arguments.set:
         key, equals, text = (part.strip() for part in assignment.partition("="))
-        if not equals:
+        if not (key and equals):
             raise InputError(f"--set {assignment}: expected KEY=VALUE")
-        overrides |= flatten({key: parse_value(key, text)})
+        if not (values := flatten({key: parse_value(key, text)})):
+            raise InputError(f"--set {assignment}: that sets nothing")
+        overrides |= values
     if arguments.seed is not None:
         overrides["sim.seed"] = arguments.seed
     Settings().changed(overrides)

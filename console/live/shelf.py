@@ -5,8 +5,9 @@ from pathlib import Path
 
 from console.home import config_folder
 from core.errors import InputError
-from devices.links.profiles import NewerProfileError, Profile, read_profile
+from devices.links.profiles import Profile, read_profile
 from devices.storage import set_aside
+from devices.text import NewerFormatError
 
 
 def folder() -> Path:
@@ -23,7 +24,7 @@ def load(path: Path) -> Profile:
     try:
         return read_profile(path)
     except InputError as error:
-        if isinstance(error, NewerProfileError) or path.parent != folder():
+        if isinstance(error, NewerFormatError) or path.parent != folder():
             raise
         try:
             aside = set_aside(path)

@@ -1,43 +1,55 @@
 """A run without a window, as fast as it goes."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from console.runtime.run import Run
+from console.runtime.setup import Setup
 from console.runtime.tables import Tables
 from core.decisions import Accept, Offer
 from core.errors import InputError
 from core.mapping import OccupancyGrid
 from core.messages import Output, Row
+from core.messages.maps import Chart
+from core.settings.tree import flatten
 from devices import rosmap
-from devices.packets import command_packet
+from devices.geojson import chart_text
+from devices.inputs import open_inputs
 from devices.sessions.writer import plain
+
+SUMMARY_VERSION = 1
+RESULT_FILES = (
+    *("tracks.csv", "ownship.csv", "shore.geojson"),
+    *("pose.csv", "objects.csv", "associations.csv", "occupancy.yaml", "occupancy.pgm"),
+    *("odour.json", "events.csv", "summary.json"),
+)
+
+
+def open_run(*names: str | Path, settings: Mapping[str, Any] | None = None) -> Run:
+    """A run of the inputs that `crossfix run` takes, maps among them. Raises `InputError`."""
+    inputs = open_inputs(names)
+    return Run(inputs.source, Setup(flatten(settings or {}), inputs.extras))
 
 
 def play_through(
     run: Run, until: float = math.inf, accept_paths: bool = False
 ) -> Iterator[list[Output]]:
-    """The outputs of each packet. `until` counts from the start of the input."""
+    """The outputs of each packet, up to `until` seconds from the start. A later call goes on."""
     pipeline, simulated = run.pipeline, run.source.mode == "simulation"
-    for packet in run.packets:
+    while (packet := run.peek()) is not None:
         if pipeline.start is not None and packet.time - pipeline.start > until:
             yield run.advance(pipeline.start + until)
             return
-        outputs = run.feed(packet)
-        offered = pipeline.station.decisions.offered
-        if (
-            accept_paths
-            and simulated
-            and offered
-            and any(isinstance(output, Offer) for output in outputs)
-        ):
-            outputs += run.feed(command_packet(pipeline.time, Accept(offered[0].id)))
+        outputs = run.step()
+        fresh = accept_paths and simulated and any(isinstance(one, Offer) for one in outputs)
+        if fresh and (offered := run.station.decisions.offered):
+            outputs += run.send(Accept(offered[0].id))
         yield outputs
-        if simulated and pipeline.station.finished:
+        if simulated and run.station.finished:
             return
 
 
@@ -48,8 +60,7 @@ def run_to_folder(
     accept_paths: bool = False,
     progress: Callable[[float], None] = lambda seconds: None,
 ) -> dict[str, Any]:
-    """Write a run's files, and return its summary. An interrupted run keeps what it has."""
-    station = run.pipeline.station
+    """Write a run's files, and return its summary. A run that is cut short keeps what it has."""
     if accept_paths and run.source.mode != "simulation":
         raise InputError(f"{run.source.title}: paths can be accepted in a simulation only")
     try:
@@ -63,27 +74,43 @@ def run_to_folder(
                     if isinstance(output, Row):
                         tables.add(output)
                 progress(run.pipeline.elapsed)
-        except (KeyboardInterrupt, InputError) as reason:
+        except (KeyboardInterrupt, Exception) as reason:
             if run.pipeline.start is not None:
-                station.warn(f"The run was cut short: {str(reason) or 'interrupted'}")
+                run.station.warn(f"The run was cut short: {str(reason) or 'interrupted'}")
                 _finish(run, tables, folder)
             raise
         return _finish(run, tables, folder)
 
 
 def _finish(run: Run, tables: Tables, folder: Path) -> dict[str, Any]:
-    pipeline, station = run.pipeline, run.pipeline.station
+    pipeline, station = run.pipeline, run.station
     for kind in station.tables():
         tables.begin(kind)
     standing = station.alerts.get("fault/recording")
     if failure := run.stop_recording() or (standing and standing.text):
         station.warn(failure)
-    summary = {"input": run.source.title, "seconds": round(pipeline.elapsed, 6)}
+    files = tables.files()
+    for name, document in station.documents().items():
+        files += _save(document, folder / name)
+    summary = {
+        "version": SUMMARY_VERSION,
+        "input": run.source.title,
+        "seconds": round(pipeline.elapsed, 6),
+        "files": [*sorted(files), "summary.json"],
+    }
     summary |= pipeline.decoders.counts() | station.summary()
-    for name, document in {**station.documents(), "summary.json": summary}.items():
-        if isinstance(document, OccupancyGrid):
-            rosmap.save(document, folder / name)
-        else:
-            text = msgspec.json.format(msgspec.json.encode(document, enc_hook=plain))
-            (folder / name).write_bytes(text + b"\n")
+    _save(summary, folder / "summary.json")
     return summary
+
+
+def _save(document: object, path: Path) -> list[str]:
+    """Returns the names of the files that it makes."""
+    if isinstance(document, OccupancyGrid):
+        rosmap.save(document, path)
+        return [path.name, path.with_suffix(".pgm").name]
+    if isinstance(document, Chart):
+        text = chart_text(document)
+    else:
+        text = msgspec.json.format(msgspec.json.encode(document, enc_hook=plain)).decode()
+    path.write_text(text + "\n", encoding="utf-8")
+    return [path.name]

@@ -85,10 +85,5 @@ def open_dropped(
 def seekable_run(source: Source, setup: Setup, report: Callable[[str], None]) -> Run:
     """A run whose source is a session if it is any kind of recording."""
     if source.mode == "replay" and not isinstance(source, Session):
-        title = source.title
-        source = spool(
-            source,
-            setup,
-            lambda seconds: report(f"Reading {title}: {seconds:.0f} s"),
-        )
+        source = spool(source, setup, report)
     return Run(source, setup)

@@ -9,13 +9,11 @@ from core.settings import Settings
 from core.stations.base import Station
 from core.stations.bridge import BridgeStation
 from core.stations.lab import LabStation
-from devices.decoders import OwnDecoder
-from devices.knowledge import KnowledgeDecoder
+from devices.decoders import unpack
 from devices.navico import NavicoDecoder
 from devices.nmea import NmeaDecoder
 from devices.packets import Decoder, Packet, Workspace
 from devices.robot import RobotDecoder
-from devices.rosmap import OccupancyDecoder
 
 TICK_RATE = round(1 / Tick.PERIOD)
 LONGEST_TICKING = 30.0  # s after a packet; the rest of a longer silence passes in one step
@@ -25,21 +23,20 @@ _DECODERS: dict[str, type[Decoder]] = {
     "navico": NavicoDecoder,
     "nmea": NmeaDecoder,
     "robot": RobotDecoder,
-    "occupancy": OccupancyDecoder,
-    "knowledge": KnowledgeDecoder,
 }
 
 
 class Decoders:
-    """A decoder for each protocol, made when its first packet comes."""
+    """A decoder for each device's protocol, made when its first packet comes."""
 
     def __init__(self) -> None:
         self._decoders: dict[str, Decoder] = {}
 
     def decode(self, packet: Packet, settings: Settings) -> list[Message | Command]:
-        protocol = packet.protocol if packet.protocol in _DECODERS else ""
+        if (protocol := packet.protocol) not in _DECODERS:
+            return unpack(packet)
         if protocol not in self._decoders:
-            self._decoders[protocol] = _DECODERS.get(protocol, OwnDecoder)()
+            self._decoders[protocol] = _DECODERS[protocol]()
         decoder = self._decoders[protocol]
         if isinstance(decoder, NmeaDecoder):
             decoder.need_checksum = settings.navigation.need_checksum

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import zstandard
 
 from console.runtime.pipeline import Pipeline
-from console.runtime.run import Run
+from console.runtime.run import Packets, Run
 from console.runtime.setup import Setup
 from core.messages import Mark, Output
 from devices.packets import Packet, Source
@@ -58,7 +58,7 @@ class Reel:
         """Seconds of input to play from the nearest checkpoint before that moment."""
         return moment - self._starts[self._before(moment).block]
 
-    def wind(self, moment: float, lead: float | None = None) -> tuple[Pipeline, Iterator[Packet]]:
+    def wind(self, moment: float, lead: float | None = None) -> tuple[Pipeline, Packets]:
         """A pipeline at or before that moment, and the packets that follow.
 
         With a lead, whatever lies more than that before the moment is left out. That is quick
@@ -111,7 +111,7 @@ def _frozen(pipeline: Pipeline) -> bytes:
     return zstandard.compress(pickle.dumps(pipeline, pickle.HIGHEST_PROTOCOL), 1)
 
 
-def spool(source: Source, setup: Setup, progress: Callable[[float], None]) -> Session:
+def spool(source: Source, setup: Setup, report: Callable[[str], None]) -> Session:
     """Any other recording as a temporary session, so that there is one way to seek."""
     folder = tempfile.TemporaryDirectory(prefix="crossfix-", ignore_cleanup_errors=True)
     path = Path(folder.name) / "spool.mcap"
@@ -121,7 +121,7 @@ def spool(source: Source, setup: Setup, progress: Callable[[float], None]) -> Se
         for packet in Run(source, Setup(setup.overrides)).packets:
             start = packet.time if start is None else start
             writer.write(packet)
-            progress(packet.time - start)
+            report(f"Reading {source.title}: {source.how_far(packet.time - start)}")
     finally:
         writer.close()
     return _Spool(path, folder)

@@ -4,11 +4,12 @@ from collections.abc import Generator
 from pathlib import Path
 from typing import ClassVar
 
-from console.runtime.pipeline import LASTING, Pipeline
-from console.runtime.setup import Setup, configure_in
+from console.runtime.pipeline import Pipeline
+from console.runtime.setup import Setup
 from core.decisions import Offer, Stop
-from core.messages import Outbound, Output, Row
+from core.messages import Command, Outbound, Output, Row
 from core.settings import Settings
+from core.stations.base import Station
 from devices.decoders import fault_packet
 from devices.packets import Packet, Source, command_packet, notice_packet
 from devices.sessions.layout import Preface, exact
@@ -16,6 +17,7 @@ from devices.sessions.recorder import Recorder
 
 MID_RUN = "This session begins within a run, so its estimates start afresh and may differ at first"
 PATH_POINTS = 60  # at most, of a suggestion in a session's shown channel
+Packets = Generator[Packet, None, None]
 
 
 class SuggestionRow(Row, frozen=True):
@@ -30,7 +32,9 @@ class SuggestionRow(Row, frozen=True):
 
 
 class Run:
-    """Whoever drives it takes packets from `packets` and hands them, and commands, to `feed`."""
+    """A source on its way through a station. `play_through` and the window's deck drive it."""
+
+    source: Source
 
     def __init__(self, source: Source, setup: Setup | None = None) -> None:
         self.source = source
@@ -38,9 +42,15 @@ class Run:
         self.pipeline = Pipeline(source.workspace, self.setup.settings(source))
         self.recorder: Recorder | None = None
         self.packets = self._packets(self.setup.opening(source))
+        self.ended = False  # the source has no more packets
+        self._next: Packet | None = None
 
-    def _packets(self, opening: list[Packet]) -> Generator[Packet, None, None]:
-        packets = self.source.packets(self.pipeline.station.settings)
+    @property
+    def station(self) -> Station:
+        return self.pipeline.station
+
+    def _packets(self, opening: list[Packet]) -> Packets:
+        packets = self.source.packets(self.station.settings)
         try:
             for packet in packets:
                 yield from (one._replace(time=packet.time) for one in opening)
@@ -49,6 +59,27 @@ class Run:
         finally:
             if isinstance(packets, Generator):
                 packets.close()
+
+    def peek(self) -> Packet | None:
+        """The packet that `step` will feed."""
+        if self._next is None and not self.ended:
+            self.ended = True  # which stands if the source fails
+            self._next = next(self.packets, None)
+            self.ended = self._next is None
+        return self._next
+
+    def step(self) -> list[Output]:
+        packet, self._next = self.peek(), None
+        return [] if packet is None else self.feed(packet)
+
+    def resume(self, pipeline: Pipeline, packets: Packets) -> None:
+        """Go on from another moment."""
+        self.pipeline, self.packets, self._next, self.ended = pipeline, packets, None, False
+
+    def send(self, command: Command) -> list[Output]:
+        """Act as the operator. Unlike a command given to the station itself, it is recorded."""
+        outputs = self.step() if self.pipeline.start is None else []
+        return outputs + self.operate(command_packet(0.0, command))
 
     def feed(self, packet: Packet) -> list[Output]:
         packet = packet._replace(time=max(exact(packet.time), self.pipeline.time))
@@ -64,18 +95,11 @@ class Run:
         """Feed something from the operator, at the present time."""
         return self.feed(packet._replace(time=self.pipeline.time))
 
-    def amend(self, packet: Packet) -> bool:
-        """Make a map or a change of settings part of the setup. Returns whether it was one."""
-        if packet.protocol not in LASTING and configure_in(packet) is None:
-            return False
-        self.setup = self.setup.with_packet(packet)
-        return True
-
     def close(self) -> None:
         """Give up any accepted path, release the devices and finish the recording."""
         try:
-            if self.source.mode == "live" and self.pipeline.station.decisions.accepted:
-                self.operate(command_packet(0.0, Stop()))
+            if self.source.mode == "live" and self.station.decisions.accepted:
+                self.send(Stop())
         finally:
             self.packets.close()
             self.stop_recording()
@@ -105,6 +129,8 @@ class Run:
         if self.pipeline.start is not None:
             recorder.add(Packet(self.pipeline.time, "tick", b""))
         recorder.close()
+        if self.pipeline.start is None:  # it holds nothing, and would stand in the way of a retry
+            recorder.path.unlink(missing_ok=True)
         return recorder.failure
 
     def _deliver(self, outputs: list[Output]) -> list[Output]:
@@ -118,7 +144,7 @@ class Run:
         return outputs
 
     def _record_offer(self, recorder: Recorder) -> None:
-        station = self.pipeline.station
+        station = self.station
         for one in station.decisions.offered:
             points = one.path.points
             x, y = points[:: len(points) // PATH_POINTS + 1].round(2).T.tolist()

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from console.runtime.pipeline import LASTING
 from core.messages.base import Configure
 from core.settings import Settings
 from core.settings.tree import flatten
-from devices.decoders import OwnDecoder
+from devices.decoders import unpack
 from devices.knowledge import knowledge_packet
 from devices.packets import Packet, Source, command_packet
 from devices.sessions import Session
@@ -25,10 +26,12 @@ class Setup:
     def settings(self, source: Source) -> Settings:
         return Settings().changed(source.defaults).changed(self.overrides)
 
-    def with_packet(self, packet: Packet) -> "Setup":
-        """This setup with a map, a route or a change of settings added."""
-        if (change := configure_in(packet)) is not None:
+    def with_packet(self, packet: Packet) -> "Setup | None":
+        """This setup with a map, a route or a change of settings added; None for anything else."""
+        if (change := _configure_in(packet)) is not None:
             return replace(self, overrides={**self.overrides, **flatten(change.values)})
+        if packet.protocol not in LASTING:
+            return None
         others = (extra for extra in self.extras if extra.protocol != packet.protocol)
         return replace(self, extras=(*others, packet))
 
@@ -45,7 +48,7 @@ class Setup:
         outranked = {extra.protocol for extra in self.extras}
         outranked |= {"knowledge"} if KNOWLEDGE in self.overrides else set()
         for packet in packets:
-            if self.overrides and (change := configure_in(packet)) is not None:
+            if self.overrides and (change := _configure_in(packet)) is not None:
                 values = flatten(change.values)
                 kept = {key: values[key] for key in values if key not in self.overrides}
                 yield command_packet(packet.time, Configure(kept))
@@ -59,6 +62,6 @@ def change_packets(values: dict[str, Any]) -> list[Packet]:
     return [command_packet(0.0, Configure(values)), *named]
 
 
-def configure_in(packet: Packet) -> Configure | None:
-    command = OwnDecoder().decode(packet)[0] if packet.source == "command" else None
+def _configure_in(packet: Packet) -> Configure | None:
+    command = unpack(packet)[0] if packet.source == "command" else None
     return command if isinstance(command, Configure) else None

@@ -28,6 +28,9 @@ class Tables(ExitStack):
             self._writers[kind] = csv.writer(self.enter_context(file), lineterminator="\n")
             self._writers[kind].writerow(kind.__struct_fields__)
 
+    def files(self) -> list[str]:
+        return [f"{kind.TABLE}.csv" for kind in self._writers]
+
     def add(self, row: Row) -> None:
         self.begin(type(row))
         cells = map(_cell, row.__struct_fields__, msgspec.structs.astuple(row))

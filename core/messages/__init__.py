@@ -1,5 +1,6 @@
 """What goes into a station and what comes out. All of it is frozen and in SI units."""
 
+from core.geometry import Pose
 from core.messages.base import (
     Command,
     Configure,
@@ -47,6 +48,7 @@ __all__ = [
     "Outbound",
     "Output",
     "PlotList",
+    "Pose",
     "PoseFix",
     "Row",
     "Sighting",

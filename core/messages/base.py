@@ -33,8 +33,8 @@ class Fault(Message, frozen=True):
 class Command(msgspec.Struct, frozen=True, tag=True):
     """Something that the operator did. It acts at the station's present time.
 
-    Commands are recorded as JSON under their class name, so a name is part of the session format
-    and fields hold plain values only. A subclass may live beside the code that obeys it.
+    Commands are recorded as JSON under their class name, so fields hold plain values only, and a
+    class that is renamed keeps its old name as `tag`. It may live beside the code that obeys it.
     """
 
 

@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 import msgspec
 
@@ -62,8 +62,33 @@ class Settings(Section, frozen=True):
             changed = msgspec.convert(fields, type(section), strict=False)
         except msgspec.ValidationError as error:
             cause = str(error).partition(" - at ")[0].replace("`", "")
+            if cause.startswith("Invalid enum value"):
+                cause = f"expected one of {', '.join(_choices(type(section), name))}"
             raise InputError(f"setting {key} = {value!r}: {cause}") from None
         return msgspec.structs.replace(self, **{group: changed})
+
+
+def _choices(section: type[Section], name: str) -> list[str]:
+    """The words that a setting, or each item of it, may be."""
+
+    def words(kind: object) -> list[str]:
+        inner = [word for part in get_args(kind) for word in words(part)]
+        return [kind] if isinstance(kind, str) else inner
+
+    return words(get_type_hints(section)[name])
+
+
+def usable(values: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The recorded values that this release can take, and a remark on each of the others."""
+    kept, remarks, defaults = {}, [], Settings()
+    for key, value in flatten(values).items():
+        try:
+            defaults.changed({key: value})
+        except InputError as error:
+            remarks.append(f"A recorded setting is left out: {error}")
+        else:
+            kept[key] = value
+    return kept, remarks
 
 
 def flatten(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,22 +1,25 @@
 """The Bridge and the Lab: plain objects that turn messages into snapshots and outputs."""
 
 from core.alerts import Acknowledge, Alert
-from core.decisions import Accept, Reject, Stop, Suggestion
-from core.errors import InputError
+from core.decisions import Accept, DecisionView, Offer, Reject, Stop, Suggestion
 from core.hypotheses import Hypothesis, HypothesisTree, Judge
-from core.vessels import OwnShip, Target
+from core.paths import Path
+from core.stations.base import Health, Snapshot, Station
 
 __all__ = [
     "Accept",
     "Acknowledge",
     "Alert",
+    "DecisionView",
+    "Health",
     "Hypothesis",
     "HypothesisTree",
-    "InputError",
     "Judge",
-    "OwnShip",
+    "Offer",
+    "Path",
     "Reject",
+    "Snapshot",
+    "Station",
     "Stop",
     "Suggestion",
-    "Target",
 ]

@@ -15,16 +15,12 @@ from core.settings import Settings
 from core.settings.tree import flatten
 from devices.packets import Workspace
 from devices.storage import write_atomically
-from devices.text import convert, decode, read_start, read_toml
+from devices.text import check_version, convert, decode, read_start, read_toml
 
 VERSION = 1
 MOST_DEVICES = 16
 Via = Literal["serial", "tcp", "tcp-server", "udp"]
 _Name = Annotated[str, Meta(min_length=1, max_length=40)]
-
-
-class NewerProfileError(InputError):
-    """It is not broken, and must be left as it is."""
 
 
 def split_address(text: str, needs_host: bool = True) -> tuple[str, int]:
@@ -158,8 +154,7 @@ def is_profile(path: Path) -> bool:
 
 def read_profile(path: Path) -> Profile:
     document = read_toml(path)
-    if isinstance(version := document.get("version"), int) and version > VERSION:
-        raise NewerProfileError(f"{path}: version: {version} needs a newer Crossfix")
+    check_version(document.get("version"), VERSION, path)
     if isinstance(devices := document.get("devices"), list):
         document["devices"] = [_in_usual_case(device) for device in devices]
     profile = convert({"name": path.stem[:40]} | document, Profile, path)

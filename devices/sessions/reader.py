@@ -19,6 +19,7 @@ import zstandard
 
 from core.errors import InputError
 from core.settings import Settings
+from core.settings.tree import usable
 from devices.packets import Packet, Source, notice_packet
 from devices.sessions.layout import (
     COMMANDS_CHANNEL,
@@ -28,9 +29,10 @@ from devices.sessions.layout import (
     VERSION,
     Preface,
 )
-from devices.text import read_blocks
+from devices.text import NewerFormatError, check_version, read_blocks
 
 LARGEST_CHUNK = 1 << 28  # bytes, unpacked
+DAMAGED_SETTINGS = "The session's settings are damaged; the defaults are used"
 _RECORD = struct.Struct("<BQ")
 _CHUNK = struct.Struct("<BQQQQI8sQ")  # opcode, size, start, end, unpacked size, CRC, method, size
 _METHOD, _METHOD_AT = b"\x04\x00\x00\x00zstd", 37
@@ -59,7 +61,7 @@ class Session(Source):
     def __init__(self, path: Path) -> None:
         self.path = path
         self._file = _seekable(path)
-        self.close = weakref.finalize(self, self._file.close)
+        weakref.finalize(self, self._file.close)
         with mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ) as content:
             preface = _read_preface(content, path)
             self._epoch = preface.epoch if preface else 0
@@ -67,13 +69,18 @@ class Session(Source):
             self._finished = len(content) > 2 * len(MAGIC) and content[-len(MAGIC) :] == MAGIC
         if not self.blocks:
             raise InputError(f"{path}: the session ends before its first packet")
-        self._headless = preface is None
+        self._remarks = [] if preface else [DAMAGED_SETTINGS]
         preface = preface or self._guess_preface()
         self.workspace, self.title = preface.workspace, preface.title or path.name
-        self.defaults = preface.settings
+        self.defaults, refusals = usable(preface.settings)
+        self._remarks += refusals
         self.span = (self.blocks[0].start, self.blocks[-1].end)
 
-    def packets(self, settings: Settings) -> Iterator[Packet]:
+    def close(self) -> None:
+        self._file.close()
+
+    def packets(self, settings: Settings | None = None) -> Iterator[Packet]:
+        """All that was recorded, whatever the settings."""
         for index in range(len(self.blocks)):
             yield from self.block(index)
 
@@ -88,9 +95,8 @@ class Session(Source):
         if damaged:
             text = f"A damaged stretch of the session was skipped at byte {block.offset}"
             packets.insert(0, notice_packet(start, text))
-        if index == 0 and self._headless:
-            text = "The session's settings are damaged; the defaults are used"
-            packets.insert(0, notice_packet(start, text))
+        if index == 0:
+            packets[:0] = [notice_packet(start, text) for text in self._remarks]
         if index == len(self.blocks) - 1 and not self._finished:
             text = "The session was not closed; all that reached the disk has been read"
             packets.append(notice_packet(end, text))
@@ -173,15 +179,12 @@ def _read_preface(content: mmap.mmap, path: Path) -> Preface | None:
     text = content[match.end() : match.end() + int.from_bytes(match[1], "little")]
     try:
         document = msgspec.json.decode(text, type=dict)
-        newer = document.get("version", VERSION) > VERSION
-        preface = None if newer else msgspec.convert(document, Preface)
-        if preface is not None:
-            Settings().changed(preface.settings)
-    except (ValueError, TypeError, RecursionError):
+        check_version(document.get("version"), VERSION, path)
+        return msgspec.convert(document, Preface)
+    except NewerFormatError:
+        raise
+    except (ValueError, RecursionError):
         return None
-    if newer:
-        raise InputError(f"{path}: format version {document['version']} needs a newer Crossfix")
-    return preface
 
 
 def _first_chunk(content: mmap.mmap) -> int:

@@ -37,12 +37,12 @@ class SessionWriter:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("xb")
-        except FileExistsError:
-            raise InputError(
-                f"{path}: exists already, and a session is never overwritten"
-            ) from None
         except OSError as error:
-            raise InputError(f"{path}: cannot record here: {error.strerror}") from None
+            if path.exists():
+                text = "exists already, and a session is never overwritten"
+                raise InputError(f"{path}: {text}") from None
+            cause = "its folder is a file" if path.parent.is_file() else error.strerror
+            raise InputError(f"{path}: cannot record here: {cause}") from None
         self.path = path
         self._preface: Preface | None = preface
         self._epoch = self._latest = 0

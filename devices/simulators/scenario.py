@@ -31,7 +31,7 @@ class Scenario(msgspec.Struct, frozen=True, kw_only=True):
 
 def open_scenario(path: Path) -> Source:
     document = read_toml(path)
-    check_version(document.get("version", VERSION), VERSION, path)
+    check_version(document.get("version"), VERSION, path)
     scenario = convert(document, Scenario, path)
     try:
         Settings().changed(scenario.settings)

@@ -12,10 +12,12 @@ import shapely
 from PySide6.QtGui import QImage
 
 from console.cli import main
+from console.cli.progress import Progress
 from console.runtime import Run, Setup
-from console.runtime.batch import play_through
+from console.runtime.batch import RESULT_FILES, play_through
 from core.settings import Settings
 from devices.inputs import open_inputs
+from devices.sessions import Session
 from devices.settings_file import read_settings
 from devices.simulators.scenario import demos
 from resources import DEMOS
@@ -74,6 +76,12 @@ def test_plots_in_and_tracks_out(tmp_path):
         (PLOTS, ["--accept-paths"], "in a simulation only"),
         (PLOTS, ["--until", "soon"], "not a number of seconds"),
         (PLOTS, ["--map", DEMOS / "bridge.toml"], "not a map"),
+        (PLOTS, ["--set", "localisation.filter=pf"], "expected one of ekf, ukf, mht"),
+        (PLOTS, ["--set", "vessel.length={}"], "sets nothing"),
+        (PLOTS, ["--unt", "3"], "unrecognized arguments: --unt"),
+        (PLOTS, ["--record", DEMOS / "bridge.toml" / "a.mcap"], "cannot record here"),
+        ("[[devices]]\n", [], "`crossfix live`"),
+        ("PK\x03\x04", [], "save the sheet as CSV"),
     ],
 )
 def test_bad_input_is_one_line_and_exit_code_2(tmp_path, capsys, content, flags, words):
@@ -83,6 +91,60 @@ def test_bad_input_is_one_line_and_exit_code_2(tmp_path, capsys, content, flags,
     (line,) = capsys.readouterr().err.splitlines()
     assert words in line
     assert not list(tmp_path.glob("out/*"))
+
+
+@pytest.fixture
+def plots(tmp_path):
+    (tmp_path / "tracks.csv").write_text(PLOTS)
+    return tmp_path / "tracks.csv"
+
+
+def test_a_run_that_never_began_leaves_no_session_in_the_way(plots, tmp_path):
+    assert crossfix("run", plots, "--out", plots, "--record", tmp_path / "a.mcap") == 2
+    assert crossfix("run", plots, "--out", tmp_path / "out", "--record", tmp_path / "a.mcap") == 0
+
+
+def test_results_never_overwrite_an_input(plots, capsys):
+    assert crossfix("run", plots, "--out", plots.parent) == 2
+    assert "choose another --out" in capsys.readouterr().err
+    assert plots.read_text() == PLOTS
+
+
+def test_results_of_an_earlier_run_are_pointed_out(plots, tmp_path, capsys):
+    out = tmp_path / "out"
+    assert crossfix("run", SAMPLES / "lab-1.mcap", "--out", out) == 0
+    files = json.loads((out / "summary.json").read_text())["files"]
+    assert set(files) == {path.name for path in out.iterdir()} <= set(RESULT_FILES)
+    assert crossfix("run", plots, "--out", out) == 0
+    assert "left from an earlier run: pose.csv" in capsys.readouterr().err
+
+
+def test_ctrl_c_keeps_the_results_and_the_session(plots, tmp_path, monkeypatch):
+    def interrupt(self, text):
+        if text.startswith("30 s of 48"):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Progress, "__call__", interrupt)
+    assert crossfix("run", plots, "--out", tmp_path / "a", "--record", tmp_path / "a.mcap") == 130
+    assert "cut short: interrupted" in (tmp_path / "a" / "summary.json").read_text()
+    assert float(rows(tmp_path / "a" / "tracks.csv")[-1]["time_s"]) == 30
+    assert Session(tmp_path / "a.mcap").span == (0, 30)
+
+
+def test_a_terminal_shows_progress_and_is_left_clean(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr("console.cli.progress.PERIOD", 0.001)
+    shown = ""
+    with Progress("Reading a.pcap"):
+        while "Reading a.pcap" not in shown:
+            shown += capsys.readouterr().err
+    assert capsys.readouterr().err.split("\r")[-2].isspace()
+
+
+def test_info_on_a_map(capsys):
+    assert crossfix("info", SAMPLES / "room-1.geojson", "--json") == 0
+    facts = {"kind": "room", "obstacles": 1, "landmarks": 1, "ducts": ["Süd", "door"]}
+    assert json.loads(capsys.readouterr().out) == facts
 
 
 def test_the_listed_settings_read_back_as_the_defaults(tmp_path, capsysbinary):

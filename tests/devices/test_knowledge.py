@@ -1,21 +1,15 @@
+from pathlib import Path
+
 import pytest
 
 from core.errors import InputError
 from core.messages import Notice
 from core.world.knowledge import ConstantPosition, Knowledge, Uniform
-from devices.knowledge import KnowledgeDecoder, built_in, knowledge_packet, read_knowledge
+from devices.decoders import unpack
+from devices.knowledge import built_in, knowledge_packet, read_knowledge
 from devices.packets import Packet
 
-VERSION_1 = """
-version = 1
-[regions]
-shelf = [[0, 0], [1, 0], [1, 1]]
-[default]
-clutter = 0.5
-[classes."tea can"]
-new = 0.1
-behaviours = [{ model = "constant position" }, { model = "uniform", region = "shelf", rate = 0.2 }]
-"""
+VERSION_1 = (Path(__file__).parents[1] / "samples" / "knowledge-1.toml").read_text("utf-8")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -24,7 +18,7 @@ def test_a_class_inherits_and_the_packet_stands_alone(tmp_path, encoding):
     path.write_text(VERSION_1, encoding=encoding, newline="\r\n")
     packet = knowledge_packet(path, 2.0)
     path.unlink()
-    (base,) = KnowledgeDecoder().decode(packet)
+    (base,) = unpack(packet)
     can = base.knowledge.classes["tea can"]
     assert (base.time, base.name, can.new, can.clutter) == (2.0, "kitchen", 0.1, 0.5)
     assert can.behaviours == (ConstantPosition(), Uniform("shelf", 0.2))
@@ -33,7 +27,7 @@ def test_a_class_inherits_and_the_packet_stands_alone(tmp_path, encoding):
 
 @pytest.mark.parametrize("name", built_in())
 def test_built_in_bases_are_found_by_name(name):
-    assert KnowledgeDecoder().decode(knowledge_packet(name, 0))[0].knowledge == read_knowledge(name)
+    assert unpack(knowledge_packet(name, 0))[0].knowledge == read_knowledge(name)
 
 
 def test_the_default_file_states_the_defaults():
@@ -58,7 +52,7 @@ def test_the_default_file_states_the_defaults():
         ("predicates.color.red.hue = [340, 360]", "color.red.hue: must lie between 0 and 180"),
         ("predicates.size.big.size = [2, 1]", "size.big.size: the lower end is above"),
         ("predicates.size.big = {}", "predicates.size.big: gives no range"),
-        ("version = 2", "version: 2 needs a newer Crossfix"),
+        ("version = 2", "version 2 needs a newer Crossfix"),
         ("[default", "not valid TOML"),
     ],
 )
@@ -73,5 +67,5 @@ def test_a_mistake_is_named_with_its_key_and_cause(tmp_path, text, message):
 
 @pytest.mark.parametrize("data", [b"\xff", b"[", b"default = 1"])
 def test_a_damaged_packet_is_a_notice(data):
-    (notice,) = KnowledgeDecoder().decode(Packet(0.0, "knowledge", data))
+    (notice,) = unpack(Packet(0.0, "knowledge", data))
     assert isinstance(notice, Notice)

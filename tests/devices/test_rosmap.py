@@ -7,6 +7,7 @@ from core.errors import InputError
 from core.mapping import OccupancyGrid
 from core.messages import Notice
 from devices import rosmap
+from devices.decoders import unpack
 from devices.packets import Packet
 
 DESCRIPTION = "image: m.pgm\nresolution: 0.5\norigin: [-1.0, 2.0, 0.0]\nnegate: 0\n"
@@ -43,7 +44,7 @@ def test_saves_what_map_server_reads(tmp_path):
 )
 def test_a_map_reaches_the_station(tmp_path, description, picture):
     packet = rosmap.map_packet(write(tmp_path, description, picture), 4.0)
-    (loaded,) = rosmap.OccupancyDecoder().decode(packet)
+    (loaded,) = unpack(packet)
     assert np.sign(loaded.grid.cells).tolist() == STATES
     assert loaded.grid.bounds == (-1, 2, 0.5, 3)
 
@@ -72,7 +73,6 @@ def test_a_bad_map_is_explained(tmp_path, description, picture, cause):
 
 
 def test_the_stored_form():
-    decode = rosmap.OccupancyDecoder().decode
-    assert np.sign(decode(Packet(0, "occupancy", PACKET))[0].grid.cells).tolist() == STATES
+    assert np.sign(unpack(Packet(0, "occupancy", PACKET))[0].grid.cells).tolist() == STATES
     for damaged in (PACKET[:50], PACKET.replace(b":3,", b":4,"), PACKET.replace(b":1,", b":2,")):
-        assert isinstance(decode(Packet(0, "occupancy", damaged))[0], Notice)
+        assert isinstance(unpack(Packet(0, "occupancy", damaged))[0], Notice)

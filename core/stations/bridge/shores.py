@@ -1,9 +1,6 @@
 """The land that the bridge knows: the chart, and the shore that the radar has learnt."""
 
-from typing import Any
-
 import shapely
-from shapely.geometry import mapping
 
 from core.earth import LocalFrame
 from core.geometry import Floats
@@ -12,7 +9,6 @@ from core.messages.maps import Chart
 from core.radar.coast import Coast
 from core.radar.shoreline import Shoreline
 
-VERSION = 1  # of a saved shore
 DECIMALS = 7  # of a degree, about a centimetre
 
 
@@ -76,11 +72,9 @@ def in_degrees(land: shapely.Geometry, frame: LocalFrame) -> shapely.Geometry:
     return shapely.transform(land, convert)
 
 
-def as_geojson(land: shapely.Geometry, frame: LocalFrame) -> dict[str, Any]:
-    """A learnt shore as a shoreline file, which can also serve as a chart."""
-    properties = {"source": "learnt by Crossfix from radar", "version": VERSION}
-    geometry = mapping(in_degrees(land, frame))
-    return {"type": "Feature", "properties": properties, "geometry": geometry}
+def as_chart(land: shapely.Geometry, frame: LocalFrame) -> Chart:
+    """A learnt shore in the form in which it is saved."""
+    return Chart(0.0, in_degrees(land, frame))
 
 
 def _together(

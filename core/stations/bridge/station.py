@@ -25,7 +25,7 @@ from core.stations.bridge.logbook import Logbook
 from core.stations.bridge.radar import RadarView, Video
 from core.stations.bridge.relay import Relay
 from core.stations.bridge.rows import OwnShipRow, TrackRow
-from core.stations.bridge.shores import LoadShore, Shores, as_geojson
+from core.stations.bridge.shores import LoadShore, Shores, as_chart
 from core.tracking.ais import Calibration
 from core.tracking.lookout import Lookout
 from core.vessels import OwnShip, Target
@@ -104,7 +104,7 @@ class BridgeStation(Station):
 
     def documents(self) -> dict[str, object]:
         land, frame = self.lookout.shore.land, self._frame
-        return {"shore.geojson": as_geojson(land, frame)} if frame and land is not None else {}
+        return {"shore.geojson": as_chart(land, frame)} if frame and land is not None else {}
 
     def tables(self) -> tuple[type[Row], ...]:
         return (TrackRow, OwnShipRow) if self._scans else ()

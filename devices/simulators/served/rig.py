@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.messages.maps import Route
 from core.settings import Settings
 from devices import robot
-from devices.decoders import OwnDecoder
+from devices.decoders import unpack
 from devices.gpx import route_text
 from devices.links.profiles import Device, Nmea, Profile, Robot
 from devices.navico.frames import is_frame
@@ -48,7 +48,7 @@ class Rig:
 
     def __init__(self, source: Source, settings: Settings, folder: Path, options: Options) -> None:
         if source.mode != "simulation":
-            raise InputError(f"{source.title}: a {source.kind} cannot be served; name a scenario")
+            raise InputError(f"{source.title}: a recording cannot be served; name a scenario")
         self.source, self._settings = source, settings
         self.radar: ServedRadar | None = None
         self._autopilot: Autopilot | None = None
@@ -77,7 +77,7 @@ class Rig:
         }
         for packet in self._maps:
             ending, text = "map.geojson", packet.data.decode()
-            if isinstance(route := OwnDecoder().decode(packet)[0], Route):
+            if isinstance(route := unpack(packet)[0], Route):
                 ending, text = "route.gpx", route_text(self.source.title, route.waypoints)
             maps.append(path.with_name(f"{path.stem}-{ending}"))
             write_atomically(maps[-1], text)

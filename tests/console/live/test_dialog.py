@@ -18,7 +18,7 @@ from devices.links.profiles import Nmea, Profile, read_profile
 from devices.nmea.framer import sentence
 from devices.simulators.served.cables import Cable
 
-SAMPLE = Path(__file__).parents[2] / "devices" / "links" / "profile-1.toml"
+SAMPLE = Path(__file__).parents[2] / "samples" / "profile-1.toml"
 
 
 @pytest.fixture

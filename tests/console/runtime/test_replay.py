@@ -189,6 +189,15 @@ def test_checkpoints_are_thinned_to_fit_their_room(voyage, monkeypatch):
     assert [mark.kind for mark in reel.marks[:2]] == ["alarm", "decision"]
 
 
+def test_playing_in_stretches_loses_no_packet(voyage):
+    def rows(*stops):
+        run = Run(Session(voyage))
+        outputs = (one for until in stops for some in play_through(run, until) for one in some)
+        return [encoded(one) for one in outputs if isinstance(one, Row)]
+
+    assert rows(*range(13)) == rows(12)
+
+
 def test_a_replay_never_sends(voyage):
     session, sent = Session(voyage), []
     session.send = sent.append

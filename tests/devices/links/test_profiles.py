@@ -5,7 +5,7 @@ import pytest
 from core.errors import InputError
 from devices.links.profiles import Nmea, Radar, is_profile, read_profile, write_profile
 
-SAMPLE = Path(__file__).with_name("profile-1.toml")
+SAMPLE = Path(__file__).parents[2] / "samples" / "profile-1.toml"
 TEXT = SAMPLE.read_text(encoding="utf-8")
 
 
@@ -38,7 +38,7 @@ def test_it_survives_other_editors_and_being_saved_again(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("version = 1", "version = 2", "version: 2 needs a newer Crossfix"),
+        ("version = 1", "version = 2", "version 2 needs a newer Crossfix"),
         ("baud", "bawd", r"devices\[1\]: .*unknown field bawd"),
         ("127.0.0.1:10110", "127.0.0.1", r"devices\[2\]: '127.0.0.1' is not an address"),
         ("127.0.0.1:10110", "a..b:70000", "is not an address"),

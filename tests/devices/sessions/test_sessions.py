@@ -112,6 +112,17 @@ def test_a_newer_format_is_refused_by_name(tmp_path):
         Session(tmp_path / "a.mcap")
 
 
+def test_a_setting_that_is_not_known_costs_that_setting_alone(tmp_path):
+    settings = {"vessel.length": 12.0, "vessel.draught": 2.0, "sim.radar": "sonar"}
+    writer = SessionWriter(tmp_path / "a.mcap", Preface("lab", "Title", settings))
+    writer.write(Packet(-3.0, "tick", b""))
+    writer.close()
+    session = Session(tmp_path / "a.mcap")
+    assert (session.workspace, session.title, session.span) == ("lab", "Title", (-3, -3))
+    assert session.defaults == {"vessel.length": 12}
+    assert all(key in packets_of(session.path)[1] for key in ("vessel.draught", "sim.radar"))
+
+
 def test_a_killed_process_loses_at_most_a_second(tmp_path):
     program = """
 import sys, time

@@ -13,16 +13,13 @@ from core.messages.maps import Chart
 from core.messages.marine import AisReport, EchoList, Fix, Heading
 from core.settings import Settings
 from core.stations.bridge import BridgeStation
-from core.stations.bridge.shores import LoadShore, as_geojson
+from core.stations.bridge.shores import LoadShore, as_chart
 from core.tracking.lookout import CancelTarget
-from devices.geojson import parse_map
+from devices.geojson import chart_text, parse_map
 
 FRAME = LocalFrame(53.0, 5.0)
 ISLAND = shapely.box(5.003, 53.001, 5.006, 53.002)
-SAVED = """{"type": "Feature",
-"properties": {"source": "learnt by Crossfix from radar", "version": 1},
-"geometry": {"type": "MultiPolygon", "coordinates":
-[[[[5.003, 53.001], [5.006, 53.001], [5.006, 53.002], [5.003, 53.002], [5.003, 53.001]]]]}}"""
+SAVED = chart_text(Chart(0.0, ISLAND))
 
 
 class Moored:
@@ -117,6 +114,6 @@ def test_a_saved_shore_waits_for_a_fix_joins_the_chart_and_survives_a_lost_compa
     assert boat.run(8, compass=False).learnt_land is None
     boat.station = pickle.loads(pickle.dumps(boat.station))
     snapshot = boat.run(4)
-    saved = shapely.geometry.shape(as_geojson(snapshot.learnt_land, snapshot.frame)["geometry"])
+    saved = parse_map(chart_text(as_chart(snapshot.learnt_land, snapshot.frame)), "").area
     assert saved.symmetric_difference(ISLAND).area < 1e-3 * ISLAND.area
     assert "shore.geojson" in boat.station.documents()
