@@ -7,14 +7,15 @@ from console.widgets.controls import row
 from console.widgets.panel import Panel
 from console.widgets.plots import Series, TimePlot
 from core.geometry import Floats
+from core.localisation.lineup import FilterView
 from core.stations.lab import LabSnapshot
-from core.stations.lab.pose import PoseView, Track
+from core.stations.lab.pose import PoseView
 
 SPAN = 60.0  # s
 EDGE = 5.0  # deviations, at which anything further out is drawn
 
 
-def errors(track: Track, now: float, used: bool) -> Floats:
+def errors(track: FilterView, now: float, used: bool) -> Floats:
     """Rows of time before now, and the innovations of range and bearing in deviations."""
     rows = [
         (one.time - now, *one.errors)

@@ -19,7 +19,8 @@ from core.geometry import Floats, length
 from core.obstacles.belief import Belief
 from core.obstacles.heat import Heat
 from core.stations.lab import LabSnapshot
-from core.stations.lab.obstacles import STALE_VIEW, Fetch, ObstacleView
+from core.stations.lab.errands import Fetch
+from core.stations.lab.obstacles import STALE_VIEW, ObstacleView
 
 LEAST_PICKED = 1e-3  # chance under the pointer, below which a click picks no obstacle
 _FLAG = np.array([[0.0, 0.0], [0.0, -20.0], [13.0, -15.0], [0.0, -10.0]])  # pixels

@@ -9,10 +9,11 @@ from console.lab.layer import LabLayer
 from console.widgets import units
 from console.widgets.canvas import Canvas
 from core.geometry import Floats, Point
+from core.localisation.lineup import FilterView
 from core.localisation.localiser import Observation
 from core.localisation.state import position_sigma
 from core.stations.lab import LabSnapshot
-from core.stations.lab.pose import PoseView, Track
+from core.stations.lab.pose import PoseView
 
 SIGHTING_TIME = 1.0  # s for which a look stays on the picture
 COMPARED_INKS = (1, 4)
@@ -133,7 +134,7 @@ class ComparedLayer(LabLayer):
                 canvas.ellipse(place, track.estimate.covariance[:2, :2], ink, 0.06)
                 canvas.label(place, track.name, ink, 16)
 
-    def _tracks(self, snapshot: LabSnapshot) -> Sequence[Track]:
+    def _tracks(self, snapshot: LabSnapshot) -> Sequence[FilterView]:
         return view.compared if (view := snapshot.view(PoseView)) else ()
 
 

@@ -15,12 +15,13 @@ from console.widgets.files import ask_open, ask_save
 from console.widgets.panel import Desk, Panel
 from console.widgets.table import ROW_HEIGHT, Column, Table, TableRow
 from core.errors import InputError
+from core.localisation.lineup import FilterView
 from core.localisation.state import CALIBRATION, position_sigma
 from core.mapping import OccupancyGrid
 from core.messages.base import Configure
 from core.stations.lab import LabSnapshot
 from core.stations.lab.mapping import ClearMap
-from core.stations.lab.pose import ForgetPose, PoseView, Track
+from core.stations.lab.pose import ForgetPose, PoseView
 from devices import rosmap
 from devices.inputs import open_map
 
@@ -131,7 +132,7 @@ class RobotPanel(Panel[LabSnapshot]):
         ask_save(self, "Save the map", "ROS maps (*.yaml)", suggested, self.save_map)
 
 
-def _cells(track: Track, now: float) -> tuple[str, ...]:
+def _cells(track: FilterView, now: float) -> tuple[str, ...]:
     if (estimate := track.estimate) is None:
         return (track.name, *[units.BLANK] * (len(POSE_COLUMNS) - 1))
     (x, y, heading), used = estimate.pose, errors(track, now, True)[:, 1:]

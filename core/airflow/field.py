@@ -73,9 +73,8 @@ def _balance(space: Space, inflow: Floats, pull: Pull, guess: Floats) -> Floats:
     friction = at_wall * (WALL_FRICTION * length(wind) + WALL_VISCOSITY * space.scale / gap) / gap
     coupling *= mesh.open & ~at_wall
     rate = mesh.face_means(pull.rate)
-    drawn = mesh.face_means(rotate(pull.velocity, -mesh.angle) * pull.rate[:, None])[
-        faces, mesh.axis
-    ]
+    pulled = rotate(pull.velocity, -mesh.angle) * pull.rate[:, None]
+    drawn = mesh.face_means(pulled)[faces, mesh.axis]
     # Faces within a solid are left slack, so that a duct's air can come and go through them.
     shut = np.where(mesh.air[mesh.behind] | mesh.air[mesh.ahead], SOLID, 1.0)
     own = np.where(mesh.open, (coupling + friction).sum(axis=0) + rate, shut)

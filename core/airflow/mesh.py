@@ -10,10 +10,10 @@ import math
 import numpy as np
 import shapely
 from scipy.linalg import lapack
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
+from core.assignment.optimal import components
 from core.geometry import Bools, Floats, Ints, direction, length, rotate
 
 CELLS = 1000  # about this many cover a room's bounding box
@@ -57,10 +57,9 @@ class Mesh:
         self.open, self.air = self._air(floor)
         self.rim = self.air[self.behind] != self.air[self.ahead]
         # For each node, which solid body it touches: the outer wall, an obstacle, or itself alone.
-        self.body = components(len(self.nodes), self.left[~self.open], self.right[~self.open])
-        self._next = np.tile(
-            np.arange(len(self.centres)), (2, 2, 1)
-        )  # [axis, back or onward, cell]
+        self.body = components(self.left[~self.open], self.right[~self.open], len(self.nodes))
+        # [axis, back or onward, cell]: the next cell, or itself at a wall
+        self._next = np.tile(np.arange(len(self.centres)), (2, 2, 1))
         axis, behind, ahead = (column[self.open] for column in (self.axis, self.behind, self.ahead))
         self._next[axis, 0, ahead], self._next[axis, 1, behind] = behind, ahead
         self._air_cells = np.flatnonzero(self.air)
@@ -119,15 +118,9 @@ class Mesh:
         links = np.stack([self.centres[self.behind], self.centres[self.ahead]], axis=1)
         shapely.prepare(floor)
         clear = inner & shapely.contains_properly(floor, shapely.linestrings(links))
-        part = components(len(self.centres), self.behind[clear], self.ahead[clear])
+        part = components(self.behind[clear], self.ahead[clear], len(self.centres))
         air = np.append(part == np.bincount(part).argmax(), False)
         return clear & air[self.behind], air
-
-
-def components(size: int, first: Ints, second: Ints) -> Ints:
-    """The connected part that each vertex of a graph lies in, given the ends of its edges."""
-    graph = coo_array((np.ones(len(first)), (first, second)), shape=(size, size))
-    return np.asarray(connected_components(graph, directed=False)[1])
 
 
 def solve_banded(rows: Ints, columns: Ints, values: Floats, right_side: Floats) -> Floats:

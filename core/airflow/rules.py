@@ -35,7 +35,7 @@ MOST_STEPS = 300
 
 
 class Flow(NamedTuple):
-    """A traced flow. `age` is the distance from the inlet, and `fate` says how it ends."""
+    """A traced flow. `ages` is the distance from the inlet, and `fate` says how it ends."""
 
     points: Floats  # (n, 2)
     speeds: Floats

@@ -113,9 +113,8 @@ class WindMap:
             np.isfinite(self.speed), self.speed, speed.clip(min=1.5 * self.threshold)
         )
         calm = guess.in_cells / (speed / (0.6 * self.threshold)).clip(min=1)[:, None]
-        seen = (steady * blowing)[:, None] * unit(direction(self.mean)) + (1 - steady)[
-            :, None
-        ] * calm
+        seen = (steady * blowing)[:, None] * unit(direction(self.mean))
+        seen += (1 - steady)[:, None] * calm
         rate = HOLD * self.belief * speed.clip(min=2 * self.threshold) / airflow.space.scale
         traced = airflow.pull.rate * (1 - self.belief)
         total = (rate + traced).clip(min=1e-12)

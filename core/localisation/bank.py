@@ -7,6 +7,7 @@ import numpy as np
 from core.filters import Gaussian, merge
 from core.geometry import Bools, Floats, Ints, wrap
 from core.localisation import state as at
+from core.localisation.state import take
 
 # The columns of `Bank.tags`. A search gives candidates, and a candidate may later branch.
 SEARCH, CANDIDATE, NUMBER, MATCHED, MISSED = range(5)
@@ -29,7 +30,7 @@ class Bank(NamedTuple):
         return len(self.weights)
 
     def take(self, chosen: Ints | Bools | slice) -> "Bank":
-        return Bank(at.take(self.state, chosen), self.weights[chosen], self.tags[chosen])
+        return Bank(take(self.state, chosen), self.weights[chosen], self.tags[chosen])
 
     def join(self, other: "Bank") -> "Bank":
         if not (self.size and other.size):
@@ -59,7 +60,7 @@ class Bank(NamedTuple):
             if len(members) > 1:
                 total = bank.weights[members].sum()
                 shares = bank.weights[members] / total
-                one = merge(at.take(bank.state, members), shares, at.ANGLES)
+                one = merge(take(bank.state, members), shares, at.ANGLES)
                 bank.state.mean[host], bank.state.covariance[host] = one
                 weighty = members[shares >= 0.01 * shares[0]]
                 bank.tags[host] = bank.tags[weighty[bank.tags[weighty, NUMBER].argmin()]]

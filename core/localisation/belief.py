@@ -15,6 +15,7 @@ from core.localisation import state as at
 from core.localisation.bank import CANDIDATE, MATCHED, MISSED, NUMBER, SEARCH, Bank, alike
 from core.localisation.features import Feature
 from core.localisation.methods import Extended, Method, Unscented
+from core.localisation.state import position_sigma, states, take, uncalibrated
 from core.localisation.weighing import STRAY, Fit, branch
 from core.settings.localisation import Filter, LocalisationSettings
 
@@ -64,7 +65,7 @@ class Belief:
     def __init__(self, kind: Filter, learn: bool) -> None:
         self.kind = kind
         self.bank, self.elsewhere = Bank.empty(), 1.0
-        self.calibration = at.uncalibrated(learn)  # what a new candidate starts with
+        self.calibration = uncalibrated(learn)  # what a new candidate starts with
         self.searches: dict[int, Search] = {}
         self.pruned: deque[Pruned] = deque(maxlen=MOST_PRUNED)
         self.judgements: dict[str, Judgement] = {}
@@ -81,7 +82,7 @@ class Belief:
 
     def place(self, poses: Gaussian, time: float, cause: str) -> None:
         """Put the robot at one pose (1, 3), or with none, nowhere."""
-        self.bank, self.judgements = self._born(at.states(poses, self.calibration), time, cause), {}
+        self.bank, self.judgements = self._born(states(poses, self.calibration), time, cause), {}
         self.elsewhere = 0.0 if self.bank.size else 1.0
         self.pruned.clear()
         self.tidy(time, 1)
@@ -181,7 +182,7 @@ class Belief:
         poses, targets = feature.births(self._searched)
         if not len(targets):
             return targets
-        state = at.states(poses, self.calibration)
+        state = states(poses, self.calibration)
         expected = Extended().expect(
             state, lambda points: feature.expected(points, targets), feature.noise, feature.angles
         )
@@ -192,7 +193,7 @@ class Belief:
                 possible &= ~alike(state, judgement.bank.state).any(axis=1)
         if not possible.any():
             return targets[:0]
-        born = self._born(at.take(state, possible), time, f"From {feature.name}")
+        born = self._born(take(state, possible), time, f"From {feature.name}")
         mass, targets = self.elsewhere * (1 - feature.stray), targets[possible]
         born.tags[:, MATCHED] = 1
         if self.bank.size and self.bank.tags[best := self.bank.weights.argmax(), MATCHED] >= PROVEN:
@@ -242,7 +243,7 @@ class Belief:
 
     def _drop_vague(self) -> None:
         covariance = self.bank.state.covariance
-        useful = at.position_sigma(covariance) < VAGUE_POSITION
+        useful = position_sigma(covariance) < VAGUE_POSITION
         useful &= covariance[:, at.HEADING, at.HEADING] < VAGUE_HEADING**2
         if not useful.all():
             self.elsewhere += float(self.bank.weights[~useful].sum())
@@ -260,4 +261,4 @@ class Belief:
 def _on_floor(state: Gaussian, floor: shapely.Geometry) -> Bools:
     """Whether each pose is on the floor, give or take its doubt."""
     gaps = shapely.distance(floor, shapely.points(state.mean[:, :2]))
-    return np.asarray(~(gaps > 2 * at.position_sigma(state.covariance)))
+    return np.asarray(~(gaps > 2 * position_sigma(state.covariance)))

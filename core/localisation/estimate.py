@@ -6,14 +6,23 @@ import msgspec
 
 from core.geometry import Floats, Pose
 
-Trust = Literal["ok", "ambiguous", "uncertain", "lost", "stale"]
+Trust = Literal["ok", "doubtful", "ambiguous", "uncertain", "lost", "stale"]
 
 
 class PoseEstimate(msgspec.Struct, frozen=True):
-    """Only a pose whose health is "ok" may be driven on or mapped from."""
+    """A "doubtful" pose has been contradicted by the latest looks, but not yet disproved."""
 
     pose: Pose
     covariance: Floats  # (3, 3) of x, y and heading
     health: Trust
     source: str  # in words, such as "outside" or "EKF"
-    fits: bool = True  # False while the latest scan casts doubt on it, ahead of any proof
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the robot may be driven on it. A passer-by is enough to make it doubtful."""
+        return self.health in ("ok", "doubtful")
+
+    @property
+    def located(self) -> bool:
+        """Whether one place stands out."""
+        return self.health not in ("ambiguous", "lost")

@@ -11,6 +11,7 @@ from core.filters.gaussian import Angles
 from core.geometry import Bools, Floats, Ints, Point, Pose, rotate, unit, wrap
 from core.localisation import state as at
 from core.localisation.motion import Moment
+from core.localisation.state import position_sigma
 from core.messages.robot import Sighting
 from core.settings.localisation import LocalisationSettings
 
@@ -156,7 +157,7 @@ def near(
     x, y, _ = feature.moment.poses(state.mean, Pose(*feature.place, 0.0))
     reach = math.hypot(*feature.place)
     turn = np.sqrt(state.covariance[:, at.HEADING, at.HEADING] + feature.noise[1, 1])
-    doubt = at.position_sigma(state.covariance) + reach * turn + math.sqrt(feature.noise[0, 0])
+    doubt = position_sigma(state.covariance) + reach * turn + math.sqrt(feature.noise[0, 0])
     gaps = np.hypot(places[:, 0] - x[:, None], places[:, 1] - y[:, None])
     return np.asarray(gaps < (ROUGH * doubt + range_share * reach)[:, None])
 

@@ -15,8 +15,6 @@ class Fixes:
         self._poses: list[Pose] = []
 
     def add(self, time: float, pose: Pose) -> None:
-        if not math.isfinite(time + sum(pose)):
-            return
         index = bisect.bisect(self._times, time)
         self._times.insert(index, time)
         self._poses.insert(index, pose)
@@ -35,10 +33,8 @@ class Fixes:
         if index in (0, len(self._times)):
             nearest = max(index - 1, 0)
             return odometer.carry(self._poses[nearest], self._times[nearest], time)
-        (start, end), (a, b) = (
-            self._times[index - 1 : index + 1],
-            self._poses[index - 1 : index + 1],
-        )
+        start, end = self._times[index - 1 : index + 1]
+        before, after = self._poses[index - 1 : index + 1]
         share = (time - start) / (end - start)
-        heading = wrap(a.heading + share * wrap(b.heading - a.heading))
-        return Pose(a.x + share * (b.x - a.x), a.y + share * (b.y - a.y), heading)
+        x, y = before.x + share * (after.x - before.x), before.y + share * (after.y - before.y)
+        return Pose(x, y, wrap(before.heading + share * wrap(after.heading - before.heading)))

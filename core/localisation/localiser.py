@@ -10,7 +10,7 @@ from core.geometry import Floats, Point, Pose, length, wrap
 from core.localisation import motion
 from core.localisation import state as at
 from core.localisation.bank import pose_gaps
-from core.localisation.belief import Belief
+from core.localisation.belief import DOUBT, Belief
 from core.localisation.estimate import PoseEstimate, Trust
 from core.localisation.features import Feature, LandmarkFeature, LandmarkMap, seen_at
 from core.localisation.misfit import Misfit
@@ -18,6 +18,7 @@ from core.localisation.motion import Moment
 from core.localisation.novelty import Novelty, repeats
 from core.localisation.odometer import Odometer
 from core.localisation.outline import WallMap
+from core.localisation.state import position_sigma, states, uncalibrated
 from core.localisation.walls import scan_features
 from core.localisation.weighing import Fit
 from core.mapping import OccupancyGrid
@@ -79,10 +80,10 @@ class Localiser:
         belief, old, self.settings = self.belief, self.settings, settings
         belief.kind = settings.filter
         if settings.calibrate != old.calibrate:
-            belief.calibration, self.roughness = at.uncalibrated(settings.calibrate), np.ones(2)
+            belief.calibration, self.roughness = uncalibrated(settings.calibrate), np.ones(2)
             mean, covariance = belief.bank.state
             poses = Gaussian(mean[:, :3], covariance[:, :3, :3])
-            belief.bank = belief.bank._replace(state=at.states(poses, belief.calibration))
+            belief.bank = belief.bank._replace(state=states(poses, belief.calibration))
         belief.tidy(self.time, settings.hypotheses)
 
     def place(self, time: float, pose: Pose | None, doubt: Floats, cause: str) -> None:
@@ -149,12 +150,12 @@ class Localiser:
             health = "lost"
         elif support < SURE:
             health = "ambiguous"
-        elif self.has_map and at.position_sigma(covariance) > self.settings.most_uncertainty:
+        elif self.has_map and position_sigma(covariance) > self.settings.most_uncertainty:
             health = "uncertain"
+        elif self._laser.surprised or self.belief.elsewhere > DOUBT:
+            health = "doubtful"
         source = self.belief.kind.upper() if self.has_map else "odometry"
-        return PoseEstimate(
-            Pose(x, y, wrap(heading)), covariance, health, source, not self._laser.surprised
-        )
+        return PoseEstimate(Pose(x, y, wrap(heading)), covariance, health, source)
 
     def _moment(self, time: float) -> Moment:
         return Moment.of(self._odometer, time, self.time, self._lead(), self.settings)
@@ -215,7 +216,7 @@ class Localiser:
         bank = self.belief.bank
         if bank.size and bank.weights[0] > SURE and all(fit and fit.used for fit in fits):
             mean, covariance = bank.state.mean[0, 3:], bank.state.covariance[0, 3:, 3:]
-            prior = at.uncalibrated(learn=True)
+            prior = uncalibrated(learn=True)
             covariance = CALIBRATION_KEPT * covariance + (1 - CALIBRATION_KEPT) * prior.covariance
             plausible = (mean**2 < PLAUSIBLE**2 * at.PRIOR_VARIANCE).all()
             self.belief.calibration = Gaussian(mean.copy(), covariance) if plausible else prior

@@ -26,16 +26,21 @@ class Odometer:
     def __init__(self) -> None:
         self._times: list[float] = []
         self._rates: list[tuple[float, float]] = []
-        self._latest = -math.inf
+        self._heard = -math.inf
 
     @property
     def started(self) -> bool:
         return bool(self._times)
 
+    @property
+    def latest(self) -> tuple[float, float] | None:
+        """The speed and turn rate that hold now."""
+        return self._rates[-1] if self._rates else None
+
     def add(self, time: float, speed: float, turn_rate: float) -> None:
         if not math.isfinite(time + speed + turn_rate):
             return
-        in_order, self._latest = time >= self._latest, max(time, self._latest)
+        in_order, self._heard = time >= self._heard, max(time, self._heard)
         if in_order and self._rates and self._rates[-1] == (speed, turn_rate):
             return
         index = bisect.bisect(self._times, time)

@@ -8,12 +8,12 @@ import numpy as np
 
 from core.geometry import Floats, Ints
 from core.hypotheses import Hypothesis, HypothesisTree
-from core.localisation import state as at
 from core.localisation.bank import CANDIDATE, NUMBER, SEARCH, Bank
 from core.localisation.belief import Belief
+from core.localisation.state import position_sigma
 from core.sketch import Ellipse, Ink, Sketch, Spot
 
-NAME = "Pose"
+TREE = "Pose"
 ROOT, ELSEWHERE = "pose", "elsewhere"
 PRUNED_TIME = 30.0  # s for which a pruned hypothesis stays in the tree
 MOST_LEAVES, LEAST_LEAVES = 40, 6  # living ones; the rest of a search are shown as one
@@ -47,7 +47,7 @@ def chosen(belief: Belief, key: str) -> Ints | None:
     return below if len(below) else None
 
 
-def build(belief: Belief, time: float) -> HypothesisTree:
+def publish(belief: Belief, time: float) -> HypothesisTree:
     searches: dict[int, dict[int, list[_Leaf]]] = defaultdict(lambda: defaultdict(list))
     for _, leaf in sorted({leaf.tags[NUMBER]: leaf for leaf in _leaves(belief, time)}.items()):
         searches[leaf.tags[SEARCH]][_MINOR if leaf.minor else leaf.tags[CANDIDATE]].append(leaf)
@@ -84,7 +84,7 @@ def build(belief: Belief, time: float) -> HypothesisTree:
     nodes.append(Hypothesis(ELSEWHERE, ROOT, "Somewhere else", belief.elsewhere, text))
     found = belief.bank.size and belief.elsewhere <= 0.5
     best = f"hypothesis/{belief.bank.tags[0, NUMBER]}" if found else ELSEWHERE
-    return HypothesisTree(NAME, tuple(nodes), best)
+    return HypothesisTree(TREE, tuple(nodes), best)
 
 
 def _leaves(belief: Belief, time: float) -> list[_Leaf]:
@@ -125,7 +125,7 @@ def _overview(belief: Belief) -> str:
 
 def _explain(leaf: _Leaf) -> str:
     (x, y, heading), (*_, matched, missed) = leaf.pose, leaf.tags
-    doubt = float(at.position_sigma(leaf.covariance))
+    doubt = float(position_sigma(leaf.covariance))
     text = f"At x {x:.2f} m, y {y:.2f} m (±{doubt:.2f} m), heading {math.degrees(heading):.0f}°."
     if matched + missed:
         text += f" From here {matched} of {matched + missed} things seen fit the map."

@@ -20,6 +20,7 @@ from core.localisation.features import (
 )
 from core.localisation.motion import Moment
 from core.localisation.outline import WallMap
+from core.localisation.state import position_sigma
 from core.messages.robot import LaserScan
 
 MOST_WALLS, MOST_CORNERS = 6, 3  # used from one scan
@@ -103,7 +104,7 @@ class WallFeature(Feature):
         walls = self._walls
         x, y, heading = self.moment.poses(state.mean, Pose(*self.place, 0.0))
         turn = np.sqrt(state.covariance[:, at.HEADING, at.HEADING] + self.noise[1, 1])[:, None]
-        doubt = at.position_sigma(state.covariance)[:, None] + math.hypot(*self.place) * turn
+        doubt = position_sigma(state.covariance)[:, None] + math.hypot(*self.place) * turn
         offsets = np.column_stack([x, y])[:, None] - walls.starts
         off_centre = np.abs((offsets * walls.along).sum(axis=-1) - walls.lengths / 2)
         parallel = np.abs(wrap(walls.courses - heading[:, None] - self.measured[1])) < ROUGH * turn

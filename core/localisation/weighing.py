@@ -11,6 +11,7 @@ from core.localisation import state as at
 from core.localisation.bank import MATCHED, MISSED, Bank
 from core.localisation.features import Feature
 from core.localisation.methods import Method
+from core.localisation.state import take
 
 SLIGHT = 0.02  # of a hypothesis, below which a branch of it is not followed
 STRAY = -1  # the target of a feature that is of nothing on the map
@@ -55,7 +56,7 @@ def branch(
         rows, targets = rows[free], targets[free]
     if not len(rows):
         return _all_stray(bank, feature.stray**novelty)
-    paired = at.take(bank.state, rows)
+    paired = take(bank.state, rows)
     expected = method.expect(
         paired, lambda points: feature.expected(points, targets), feature.noise, feature.angles
     )
@@ -80,7 +81,7 @@ def branch(
     children, count = bank.take(parents), len(matches)
     if count:
         corrected = correct(
-            at.take(paired, matches), _take(expected, matches), feature.measured, at.ANGLES
+            take(paired, matches), _take(expected, matches), feature.measured, at.ANGLES
         )
         children.state.mean[:count], children.state.covariance[:count] = corrected
     children.weights[:] *= ratios[parents] ** novelty * terms / np.bincount(parents, terms)[parents]

@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from core.geometry import Bools, Floats, Pose, unit
+from core.mapping.rays import Walls
 from core.planning.search import Grid
 
 HEADINGS = 24  # directions of travel that are told apart
 MOST_CELLS = 40_000  # a larger field gets larger cells
 CONE_RAY = math.radians(3)  # between the rays that outline a cone
-BATCH = 20_000  # pairs of a ray and a wall that are tested at once
 COVER_LINES = 4  # across each cell, along which it is measured how much is in view
 REMOTE = 1e-9  # chance of a detection's error, below which it counts as impossible
 
@@ -32,41 +31,19 @@ class Field:
         if not self.free.any():
             self.free[self.grid.locate(area.representative_point().coords[0])] = True
         self.headings: Floats = np.arange(headings) * math.tau / headings
-        rings = shapely.get_rings(shapely.get_parts(area.simplify(cell / 10)))
-        corners = [shapely.get_coordinates(ring) for ring in rings]
-        self._walls = np.concatenate([np.stack([c[:-1], np.diff(c, axis=0)], 1) for c in corners])
+        self.walls = Walls(area.simplify(cell / 10))
 
     def uniform(self) -> Floats:
         """The density of complete ignorance, shape (headings, rows, columns)."""
         plane = (self.free / (self.free.sum() * len(self.headings))).astype(np.float32)
         return np.broadcast_to(plane, (len(self.headings), *plane.shape))
 
-    def runs(self, points: ArrayLike, angles: Floats) -> Floats:
-        """Metres to the first wall from points (..., 2) in n directions, shape (n, ...).
-
-        Infinite where no wall lies that way, as from a point outside.
-        """
-        x, y = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
-        cos, sin = unit(angles).T.reshape(2, -1, *[1] * x.ndim)
-        nearest = np.full((len(angles), *x.shape), np.inf)
-        batch = math.ceil(BATCH / nearest.size)
-        for first in range(0, len(self._walls), batch):
-            walls = self._walls[first : first + batch].reshape(-1, 4)
-            wall_x, wall_y, dx, dy = walls.T.reshape(4, -1, *[1] * nearest.ndim)
-            slant = cos * dy - sin * dx
-            slant = np.where(abs(slant) < 1e-12, 1e-12, slant)
-            distance = ((wall_x - x) * dy - (wall_y - y) * dx) / slant
-            along = ((wall_x - x) * sin - (wall_y - y) * cos) / slant
-            hit = (distance > 0) & (abs(along - 0.5) <= 0.5 + 1e-9)
-            nearest = np.minimum(nearest, np.where(hit, distance, np.inf).min(axis=0))
-        return nearest
-
     def cone(self, pose: Pose, reach: float, angle: float) -> Floats:
         """The outline (n, 2) of what a sensor at that pose sees, cut short by walls."""
         apex = np.array([pose.x, pose.y])
         angles = pose.heading + np.linspace(-angle / 2, angle / 2, math.ceil(angle / CONE_RAY) + 1)
         inside = shapely.contains_xy(self.area, pose.x, pose.y)
-        ranges = np.minimum(self.runs(apex, angles), reach) if inside else np.array([reach])
+        ranges = np.minimum(self.walls.runs(apex, angles), reach) if inside else np.array([reach])
         arc = apex + ranges[:, None] * unit(angles)
         return np.asarray(arc if angle > math.tau - CONE_RAY else np.vstack([apex, arc]))
 

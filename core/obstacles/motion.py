@@ -86,12 +86,15 @@ def _ground(field: Field) -> tuple[Floats, Floats, Floats]:
     """For each heading and cell: the run ahead, the run behind, and the chance of that heading."""
     centres, least = field.grid.centres(), field.grid.cell / 2
     ahead, behind = (
-        np.maximum(np.nan_to_num(field.runs(centres, angles), posinf=0), least).astype(np.float32)
+        np.maximum(np.nan_to_num(field.walls.runs(centres, angles), posinf=0), least).astype(
+            np.float32
+        )
         for angles in (field.headings, field.headings + math.pi)
     )
     slices = np.array([-1, 0, 1]) / 3 * field.headings[1]
     wedges = sum(
-        np.maximum(np.nan_to_num(field.runs(centres, field.headings + part), posinf=0), least) ** 2
+        np.maximum(np.nan_to_num(field.walls.runs(centres, field.headings + part), posinf=0), least)
+        ** 2
         for part in slices
     )
     return ahead, behind, (wedges / np.sum(wedges, axis=0)).astype(np.float32)

@@ -7,7 +7,7 @@ from core.obstacles.estimator import ObstacleMap
 from core.obstacles.register import FALSE, NEW, Association
 from core.sketch import Line, Sketch, Spot
 
-NAME = "Obstacles"
+TREE = "Obstacles"
 MOST_DECISIONS = 3
 MOST_SOURCES = 3  # of one detection, beside the chosen one and any that were judged
 LEAST_CHANCE = 0.005
@@ -19,7 +19,7 @@ STATES = {
 }
 
 
-def decision_tree(estimator: ObstacleMap) -> HypothesisTree:
+def publish(estimator: ObstacleMap) -> HypothesisTree:
     """The newest decision first. One that the operator has judged stays for as long as it can."""
     decisions = list(estimator.decisions.values())[::-1]
     nodes, best = [], None
@@ -50,13 +50,13 @@ def decision_tree(estimator: ObstacleMap) -> HypothesisTree:
             or (rank < MOST_SOURCES and one.chances[source] >= LEAST_CHANCE)
         ]
         best = best or f"{one.key}/{one.choice}"
-    return HypothesisTree(NAME, tuple(nodes), best)
+    return HypothesisTree(TREE, tuple(nodes), best)
 
 
 def obey(estimator: ObstacleMap, command: Judge) -> None:
     """Apply a verdict. One on a detection itself says whether that was real."""
     key, _, source = command.key.partition("/")
-    if command.tree != NAME or key not in estimator.decisions:
+    if key not in estimator.decisions:
         return
     sources = {str(one): one for one in estimator.decisions[key].chances}
     if source in sources:

@@ -16,9 +16,7 @@ from core.odour.stops import Stops, Visit, best_sniff
 from core.settings.odour import OdourSettings
 
 STOP_COST = 0.5  # m of travel in the paper's room that a stop is worth
-CHECKED = (
-    0.3  # m in the paper's room on either side of the source, which are sniffed before the end
-)
+CHECKED = 0.3  # m in the paper's room round the source, which are sniffed before the end
 PEAK = 0.85  # of the highest reading anywhere, which the readings at the source must reach
 STANDS_OUT = 1.08  # times the median reading, likewise
 DETECTED = 3.0  # times the detection limit, likewise

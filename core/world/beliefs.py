@@ -48,9 +48,8 @@ class Beliefs:
         kind = self._classify(self.anchors.appearance.words)
         motion = Motion.spread(self.anchors.moments, self.kinds, kind)
         for name, weights in roaming.items():
-            motion.roaming[self.kinds.regions.index(name) if name in knowledge.regions else 0] += (
-                weights
-            )
+            region = self.kinds.regions.index(name) if name in knowledge.regions else 0
+            motion.roaming[region] += weights
         life = self.anchors.life._replace(kind=kind)
         self.anchors = self.anchors._replace(motion=motion, life=life)
 

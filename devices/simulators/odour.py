@@ -16,7 +16,7 @@ from core.settings import Settings
 from devices.geojson import read_map
 from devices.packets import Source
 from devices.simulators.odour_field import read_field
-from devices.simulators.robot_body import STEP, RobotSimulator
+from devices.simulators.robot_body import RobotSimulator, due
 from devices.simulators.scenario import Scenario
 from devices.text import convert
 
@@ -62,7 +62,7 @@ class OdourSimulator(RobotSimulator):
         self._shown: float | None = None
 
     def sense(self, time: float) -> Iterable[RobotMessage]:
-        if round(time / STEP) % round(PERIOD / STEP):
+        if not due(time, PERIOD):
             return ()
         (x, y, heading), rim = self.body.pose, self.body.radius
         east, north, gas = self.field.at(

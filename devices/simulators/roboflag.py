@@ -15,7 +15,7 @@ from core.messages.maps import Room
 from core.messages.robot import Detection, Objects
 from core.settings import Settings
 from devices.simulators.roboflag_obstacles import Wanderers
-from devices.simulators.robot_body import STEP, RobotSimulator
+from devices.simulators.robot_body import STEP, RobotSimulator, due
 from devices.simulators.scenario import Scenario
 from devices.text import convert
 
@@ -85,7 +85,7 @@ class RoboFlag(RobotSimulator):
             self.wanderers.advance(STEP)
             self._count_collisions()
         sensor, pose = self.game.sensor, self.body.pose
-        if round(time / STEP) % round(sensor.period / STEP):
+        if not due(time, sensor.period):
             return ()
         seen, _ = sensor.look(pose, self.wanderers.positions, self.random)
         seen = seen[shapely.contains_xy(self._ground, *pose.to_map(seen).T)]

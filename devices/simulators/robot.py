@@ -10,13 +10,14 @@ import numpy as np
 import shapely
 
 from core.errors import InputError
-from core.geometry import Floats, Point, Pose, direction, length, unit, wrap
+from core.geometry import Floats, Point, Pose, direction, length, wrap
+from core.mapping.rays import Walls
 from core.messages import Outbound
 from core.messages.maps import Room
 from core.messages.robot import Drive, Landmarks, LaserScan, Odometry, RobotMessage, Sighting
 from core.settings import Settings
 from devices.geojson import read_map
-from devices.simulators.robot_body import STEP, RobotSimulator
+from devices.simulators.robot_body import STEP, RobotSimulator, due
 from devices.simulators.scenario import Scenario
 from devices.text import convert
 
@@ -99,10 +100,7 @@ class SensingRobot(RobotSimulator):
         super().__init__(Pose(*scenario.start), scenario.duration, room, truth)
         self.scenario, self.sends_pose = scenario, scenario.sends_pose
         self._landmarks = room.landmarks
-        rings = shapely.get_rings([truth.outline, *truth.obstacles])
-        corners = [shapely.get_coordinates(ring) for ring in rings]
-        self._starts = np.vstack([np.zeros((0, 2)), *(ring[:-1] for ring in corners)])
-        self._edges = np.vstack([np.zeros((0, 2)), *(np.diff(ring, axis=0) for ring in corners)])
+        self._walls = Walls(truth.outline, *truth.obstacles)
         self._tour: list[Point] = []
         self._by_hand = True
 
@@ -121,9 +119,9 @@ class SensingRobot(RobotSimulator):
         if self._by_hand and self._tour:
             self.body.command(self._steer())
         laser, camera = self.scenario.laser, self.scenario.camera
-        if laser and step % max(round(laser.period / STEP), 1) == 0:
+        if laser and due(time, laser.period):
             yield self._scan(time, laser)
-        if camera and step % max(round(camera.period / STEP), 1) == 0:
+        if camera and due(time, camera.period):
             yield self._sight(time, camera)
 
     def odometry(self, time: float) -> Odometry:
@@ -166,11 +164,5 @@ class SensingRobot(RobotSimulator):
 
     def _cast(self, angles: Floats) -> Floats:
         """The distance to the nearest true wall in each of the robot's directions."""
-        rays = unit(angles + self.body.pose.heading)[:, None]
-        offsets, edges = self._starts - self.body.pose[:2], self._edges
-        with np.errstate(divide="ignore", invalid="ignore"):
-            slant = rays[..., 0] * edges[:, 1] - rays[..., 1] * edges[:, 0]
-            reach = (offsets[:, 0] * edges[:, 1] - offsets[:, 1] * edges[:, 0]) / slant
-            along = (offsets[:, 0] * rays[..., 1] - offsets[:, 1] * rays[..., 0]) / slant
-        hits = np.where((reach > 0) & (along >= 0) & (along <= 1), reach, np.inf)
-        return np.asarray(hits.min(axis=1, initial=np.inf))
+        pose = self.body.pose
+        return self._walls.runs(pose[:2], angles + pose.heading)

@@ -20,6 +20,11 @@ STEP = 0.1  # s
 WATCHDOG = 0.5  # s without a command, after which the robot stops by itself
 
 
+def due(time: float, period: float) -> bool:
+    """Whether a sensor with that period, rounded to whole steps, is read at this time."""
+    return round(time / STEP) % max(round(period / STEP), 1) == 0
+
+
 class Body:
     """A round differential-drive robot. It stalls against a wall, and can still turn there."""
 

@@ -1,7 +1,7 @@
 """The Lab workspace's station."""
 
 from core.messages.maps import Duct, Room
-from core.stations.lab.navigator import SetGoal
+from core.stations.lab.legs import SetGoal
 from core.stations.lab.pose import SetPose
 from core.stations.lab.station import LabSnapshot, LabStation
 from core.world.census import Answer, Census, Place, WorldObject

@@ -15,6 +15,7 @@ SETTLING = 0.2  # s in which a turn on the spot would close what is left of the 
 PIVOT = math.radians(35)  # off the pursued point by more than this, turn on the spot
 AIMED = math.radians(3)  # near enough to a final heading
 STRAYED = 3.0  # look-aheads and radii from the path, at which the robot has left it
+_WINDOW = np.linspace(0.0, 1.0, 61)  # the places that `_advance` tries
 
 
 class Follower:
@@ -80,9 +81,6 @@ class Follower:
         along = np.minimum(self._done + 2 * ahead * _WINDOW, self._along[-1])
         x, y = self._point(along)
         self._done = float(along[np.hypot(x - pose.x, y - pose.y).argmin()])
-
-
-_WINDOW = np.linspace(0.0, 1.0, 61)
 
 
 def _look_ahead(robot: RobotSettings) -> float:

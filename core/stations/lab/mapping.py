@@ -73,7 +73,7 @@ class MappingPart(Part):
         settings, returned = lab.settings.mapping, np.isfinite(scan.ranges)
         if not returned.any() or (pose := lab.pose_at(scan.time)) is None:
             return
-        if (estimate := lab.estimate) is None or not estimate.fits:
+        if (estimate := lab.estimate) is None or estimate.health == "doubtful":
             return
         reckoned = estimate.source == "odometry"
         if self._reckoned and not reckoned:

@@ -1,21 +1,19 @@
 """Robot paths that weigh length against the risk of moving obstacles, and are watched for it."""
 
-from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import msgspec
 import numpy as np
 
 from core.decisions import Suggestion
-from core.geometry import Point, Pose
+from core.geometry import Pose
 from core.messages import Mark
 from core.obstacles.estimator import ObstacleMap
 from core.obstacles.risk import Forecast
 from core.paths import Path
-from core.planning.robot import Floor
-from core.stations.lab.floors import build_floor
-from core.stations.lab.navigator import NEAR_ENOUGH, Leg
+from core.stations.lab.legs import Leg
 from core.stations.lab.part import Context
+from core.stations.lab.routing import NEAR_ENOUGH, Floors, suggest
+from core.stations.lab.situation import Situation
 
 ALERT = "obstacles/risk"
 WORTHWHILE = 0.005  # the least gain, in collisions, for which a path is replaced
@@ -36,9 +34,9 @@ class RiskPlanner:
         self._rejected = False  # whether a replacement for this path has been turned down
         self._flagged = False
 
-    def plan(self, lab: Context, start: Pose, leg: Leg) -> Sequence[Suggestion]:
-        option = self._search(lab, start, leg)
-        return [option.suggestion] if option else []
+    def plan(self, lab: Situation, floors: Floors, start: Pose, leg: Leg) -> Suggestion | None:
+        option = self._search(lab, floors, start, leg)
+        return option.suggestion if option else None
 
     def departed(self, lab: Context) -> None:
         """A path was accepted, with the risk that it has now."""
@@ -81,7 +79,7 @@ class RiskPlanner:
         self.chance = chance = self._forecast(lab).chance(rest)
         worse = chance > self._tolerated + settings.risk_limit
         sought = chance > settings.risk_limit and (worse or not self._rejected)
-        option = self._search(lab, pose, leg) if sought else None
+        option = self._search(lab, navigator.floors, pose, leg) if sought else None
         path, other = (option.suggestion.path, option.chance) if option else (rest, chance)
         saving = _cost(lab, rest, chance) - _cost(lab, path, other)
         better = other < chance and saving > WORTHWHILE * settings.collision_price
@@ -95,46 +93,29 @@ class RiskPlanner:
         remedy = f"another has {other:.0%}" if better else "no other is better"
         text = f"The accepted path has a {chance:.0%} risk of collision; {remedy}"
         if self._flagged and option and navigator.offered in (None, leg):
-            navigator.offer(leg, [option.suggestion])
+            navigator.offer(leg, option.suggestion)
             if navigator.offered is None:  # taken at once, as part of an accepted series
                 lab.emit(Mark(lab.time, "decision", f"Replanned: risk {chance:.0%} to {other:.0%}"))
                 return
         lab.alerts.raise_(lab.time, ALERT, "warning" if self._flagged else "caution", text)
 
-    def _forecast(self, lab: Context) -> Forecast:
+    def _forecast(self, lab: Situation) -> Forecast:
         return self.estimator.forecast(lab.time, lab.settings.robot.radius)
 
-    def _search(self, lab: Context, start: Pose, leg: Leg) -> _Option | None:
+    def _search(self, lab: Situation, floors: Floors, start: Pose, leg: Leg) -> _Option | None:
+        """Space and time make many nodes, so coarse floors go first."""
         robot, forecast = lab.settings.robot, self._forecast(lab)
-        for floor, unmapped in _floors(lab, [start[:2], leg.goal]):
+        for floor, unmapped in floors.to_try([start[:2], leg.goal], coarse_first=True):
             risk, slack = forecast.risk(floor.grid, robot.speed), NEAR_ENOUGH * robot.radius
             path = floor.path(
                 start[:2], leg.goal, robot.speed, lab.time, risk=risk, tolerance=slack
             )
-            if path is None:
-                continue
-            chance = forecast.chance(path)
-            stated = "under 1%" if chance < 0.005 else f"{chance:.0%}"
-            advice = f"{leg.purpose}: {path.length:.1f} m, {np.ptp(path.times):.0f} s, "
-            advice += f"collision risk {stated}" + unmapped * ", over unmapped floor"
-            safe = chance <= lab.settings.obstacles.danger_limit and not unmapped
-            return _Option(Suggestion(path, advice, safe), chance)
+            if path is not None:
+                chance = forecast.chance(path)
+                remark = f"collision risk {'under 1%' if chance < 0.005 else f'{chance:.0%}'}"
+                safe = chance <= lab.settings.obstacles.danger_limit
+                return _Option(suggest(leg, path, remark, safe=safe, unmapped=unmapped), chance)
         return None
-
-
-def _floors(lab: Context, places: list[Point]) -> Iterator[tuple[Floor, bool]]:
-    """The floors to try, and whether each takes in what the laser has not seen.
-
-    Space and time make many nodes, so cells as large as the robot's radius go first.
-    """
-    robot, grid = lab.settings.robot, lab.occupancy()
-    coarse = msgspec.structs.replace(robot, cell=robot.radius)
-    unwalled = grid is not None and (lab.room is None or lab.room.outline is None)
-    for mapped_only in (True, False) if unwalled else (False,):
-        unmapped = unwalled and not mapped_only
-        if not robot.cell:
-            yield build_floor(lab.room, grid, coarse, np.array(places), mapped_only), unmapped
-        yield lab.navigator.floor(places, mapped_only), unmapped
 
 
 def _cost(lab: Context, path: Path, chance: float) -> float:

@@ -10,31 +10,25 @@ import shapely
 
 from core.geometry import Floats, Point, Pose
 from core.hypotheses import HypothesisTree, Judge
-from core.messages import Command, Mark, Message, Row, Tick
+from core.messages import Command, Message, Row, Tick
 from core.messages.base import Configure
 from core.messages.maps import Room
 from core.messages.robot import Objects
 from core.obstacles.belief import Belief
 from core.obstacles.estimator import ObstacleMap
-from core.obstacles.register import FALSE, NEW
-from core.obstacles.tree import decision_tree, obey
+from core.obstacles.register import FALSE, NEW, Association
+from core.obstacles.tree import TREE, obey, publish
 from core.paths import Path
-from core.stations.lab.navigator import NEAR_ENOUGH, Abandoned, Arrived, Departed, Leg, ShortestPath
+from core.stations.lab.errands import OWNER, Errand, Errands
+from core.stations.lab.legs import REJECTED, Abandoned, Arrived, Departed
 from core.stations.lab.obstacle_paths import RiskPlanner
 from core.stations.lab.part import Context, Part
+from core.stations.lab.routing import ShortestPath
 
-OWNER = "obstacles"
 OPEN_FIELD = 2.0  # sensor ranges round the place of the first look, when nothing bounds the field
 MOST_DETECTIONS = 64  # of one look
 SILENCE = 3.0  # s without a look, after which the operator is told
 STALE_VIEW = 1.5  # s after which the cone and its detections are no longer drawn
-
-
-class Fetch(Command, frozen=True):
-    """Ask for a path to a place, and then for one back to where the robot is now."""
-
-    x: float
-    y: float
 
 
 class AssociationRow(Row, frozen=True):
@@ -51,16 +45,11 @@ class AssociationRow(Row, frozen=True):
     obstacle_id: int | None
     error_probability: float
 
-
-class Errand(msgspec.Struct, frozen=True):
-    flag: Point
-    home: Point
-    fetched: bool = False
-
-    @property
-    def leg(self) -> Leg:
-        goal, purpose = (self.home, "Come home") if self.fetched else (self.flag, "Fetch the flag")
-        return Leg(goal, OWNER, purpose=purpose, series="the whole errand, replanning as needed")
+    @classmethod
+    def of(cls, one: Association, time: float) -> "AssociationRow":
+        source = {NEW: "new", FALSE: "false"}.get(one.choice, "known")
+        number = None if one.choice == FALSE else one.obstacle + 1
+        return cls(time, one.time, *one.position, one.state, source, number, one.error)
 
 
 class ObstacleView(msgspec.Struct, frozen=True):
@@ -77,8 +66,7 @@ class ObstaclePart(Part):
 
     def __init__(self) -> None:
         self.planner: RiskPlanner | None = None
-        self.errand: Errand | None = None
-        self._flag: Point | None = None  # the setting that has been acted on
+        self._errands = Errands()
         self._middle: Point | None = None  # of the field, should nothing else bound it
         self._seen = self._reviewed = -math.inf
         self._cone: Floats = np.zeros((0, 2))
@@ -98,22 +86,21 @@ class ObstaclePart(Part):
             case Tick():
                 planner.guard(lab)
                 self._tick(planner, lab)
-            case Judge():
+            case Judge(tree=tree) if tree == TREE:
                 obey(planner.estimator, message)
                 self._review(planner, lab, after=0.0)
             case Configure():
                 self._review(planner, lab, after=0.0)
-            case Fetch(x=x, y=y):
-                self._fetch((x, y), lab)
-            case Departed(leg=leg):
+            case Departed():
                 planner.departed(lab)
-                self.errand = self.errand if leg.owner == OWNER else None
-            case Abandoned(leg=leg, reason="rejected") if leg == lab.navigator.leg:
+            case Abandoned(leg=leg, reason=reason) if (reason, leg) == (
+                REJECTED,
+                lab.navigator.leg,
+            ):
                 planner.rejected()
-            case Abandoned(leg=leg, reason="by the operator") if leg.owner == OWNER:
-                self._set_out(lab)  # only an offer, so that the errand can be taken up again
-            case Arrived(leg=leg):
-                self._arrived(leg, lab)
+            case Arrived(leg=leg) if lab.navigator.offered == leg:
+                lab.navigator.withdraw()
+        self._errands.handle(message, lab)
 
     def view(self, lab: Context) -> ObstacleView | None:
         if self.planner is None:
@@ -121,10 +108,12 @@ class ObstaclePart(Part):
         fresh = lab.time - self._seen <= STALE_VIEW
         cone, detections = (self._cone, self._detections) if fresh else (None, ())
         belief, path = self.planner.estimator.belief, lab.navigator.remaining()
-        return ObstacleView(belief, cone, detections, self.errand, path, self.planner.chance)
+        return ObstacleView(
+            belief, cone, detections, self._errands.present, path, self.planner.chance
+        )
 
     def trees(self, lab: Context) -> Sequence[HypothesisTree]:
-        return [decision_tree(self.planner.estimator)] if self.planner else []
+        return [publish(self.planner.estimator)] if self.planner else []
 
     def summary(self, lab: Context) -> dict[str, Any]:
         if self.planner is None:
@@ -142,7 +131,7 @@ class ObstaclePart(Part):
                 lab.navigator.finish(OWNER, "Stopped: the obstacle map was turned off")
                 lab.navigator.planner = ShortestPath()
                 lab.alerts.set_group(lab.time, "obstacles", "caution", {})
-                self.planner = self.errand = self._flag = None
+                self.planner, self._errands = None, Errands()
         elif (area := self._area(lab)) is not None:
             if self.planner is None:
                 self.planner = RiskPlanner(ObstacleMap(area, settings, lab.time))
@@ -167,11 +156,8 @@ class ObstaclePart(Part):
         return centre.buffer(OPEN_FIELD * settings.sensor_range, cap_style="square")
 
     def _look(self, look: Objects, estimator: ObstacleMap, lab: Context) -> None:
-        settings, field, pose = (
-            lab.settings.obstacles,
-            estimator.belief.field,
-            lab.pose_at(look.time),
-        )
+        settings, field = lab.settings.obstacles, estimator.belief.field
+        pose = lab.pose_at(look.time)
         frame = Pose(0.0, 0.0, 0.0) if look.frame == "map" else pose
         if frame is None or look.time < estimator.belief.time - settings.step:
             lab.warn("The obstacle map left out looks that came late, or without a trusted pose")
@@ -195,18 +181,15 @@ class ObstaclePart(Part):
         kept = np.flatnonzero(usable)[:MOST_DETECTIONS]
         estimator.look(look.time, positions[kept], sigmas[kept], cone)
         register = estimator.belief.register
-        names = {e.last: str(i + 1) for i, e in enumerate(register) if e.known and not e.waiting}
+        names = {
+            entry.last: str(number)
+            for number, entry in enumerate(register, 1)
+            if entry.known and not entry.waiting
+        }
         points = [(x, y) for x, y in positions[kept].tolist()]
         self._detections = tuple((point, names.get((look.time, point), "")) for point in points)
         self._seen, self._cone = look.time, cone
-        for one in estimator.belief.associations:
-            source = {NEW: "new", FALSE: "false"}.get(one.choice, "known")
-            number = None if one.choice == FALSE else one.obstacle + 1
-            lab.emit(
-                AssociationRow(
-                    lab.time, one.time, *one.position, one.state, source, number, one.error
-                )
-            )
+        lab.emit(*(AssociationRow.of(one, lab.time) for one in estimator.belief.associations))
 
     def _tick(self, planner: RiskPlanner, lab: Context) -> None:
         settings, estimator = lab.settings.obstacles, planner.estimator
@@ -217,10 +200,7 @@ class ObstaclePart(Part):
             lab.alerts.raise_(lab.time, "obstacles/blind", "caution", text)
         else:
             lab.alerts.clear("obstacles/blind")
-        if settings.fetch != self._flag and lab.pose_at(lab.time):
-            self._flag = settings.fetch
-            if settings.fetch is not None:
-                self._fetch(settings.fetch, lab)
+        self._errands.follow_setting(lab)
         self._review(planner, lab, after=1.5)
 
     def _review(self, planner: RiskPlanner, lab: Context, after: float) -> None:
@@ -228,39 +208,6 @@ class ObstaclePart(Part):
         if lab.time - self._reviewed >= after * lab.settings.obstacles.step:
             self._reviewed = lab.time
             planner.review(lab)
-
-    def _fetch(self, flag: Point, lab: Context) -> None:
-        """Begin an errand, or take up again the one to that flag."""
-        near = NEAR_ENOUGH * lab.settings.robot.radius
-        if self.errand is None or not math.dist(self.errand.flag, flag) <= near:
-            pose = lab.pose_at(lab.time)
-            self.errand = Errand(flag, (pose.x, pose.y)) if pose else None
-        self._set_out(lab)
-
-    def _set_out(self, lab: Context) -> None:
-        lab.alerts.clear("obstacles/errand")
-        errand = self.errand
-        if errand is None or not (
-            np.isfinite(errand.flag).all() and lab.navigator.go_to(errand.leg)
-        ):
-            cause = "the robot cannot get there" if errand else "no trusted pose"
-            lab.alerts.raise_(lab.time, "obstacles/errand", "caution", f"No errand: {cause}")
-            lab.navigator.finish(OWNER, f"Stopped: {cause}")
-            self.errand = None
-
-    def _arrived(self, leg: Leg, lab: Context) -> None:
-        if lab.navigator.offered == leg:
-            lab.navigator.withdraw()
-        if self.errand is None or leg.owner != OWNER:
-            return
-        if self.errand.fetched:
-            lab.navigator.finish(OWNER, "Arrived")
-            lab.emit(Mark(lab.time, "note", "Home with the flag"))
-            self.errand, lab.finished = None, True
-        else:
-            lab.emit(Mark(lab.time, "note", "The flag is fetched"))
-            self.errand = msgspec.structs.replace(self.errand, fetched=True)
-            self._set_out(lab)
 
 
 def _middle(look: Objects, lab: Context) -> Point | None:

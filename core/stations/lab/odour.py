@@ -5,11 +5,9 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 import msgspec
-import numpy as np
 
 from core.airflow.sketches import TREE, publish, sketch
 from core.airflow.space import largest_floor
-from core.decisions import Suggestion
 from core.geometry import Point, Pose
 from core.hypotheses import HypothesisTree, Judge
 from core.messages import Command, Mark, Message, Tick
@@ -22,8 +20,10 @@ from core.odour.view import Conclusions
 from core.planning.robot import Floor
 from core.settings.odour import OdourSettings
 from core.sketch import Sketch
-from core.stations.lab.navigator import Abandoned, Arrived, Departed, Leg
+from core.stations.lab.legs import REJECTED, Abandoned, Arrived, Departed, Leg
+from core.stations.lab.navigator import STOP_ALERT
 from core.stations.lab.part import Context, Part
+from core.stations.lab.routing import suggest
 
 OWNER = "odour"
 VERSION = 1  # of odour.json
@@ -149,8 +149,8 @@ class OdourPart(Part):
             self._phase, self._mishaps = "sniffing", 0
             self._sniff_ends = lab.time + lab.settings.odour.dwell
         else:
-            mishap = self._phase == "driving" and lab.alerts.get("robot/stopped") is not None
-            if event.reason == "rejected" or (mishap and lab.linked):
+            mishap = self._phase == "driving" and lab.alerts.get(STOP_ALERT) is not None
+            if event.reason == REJECTED or (mishap and lab.linked):
                 self._journal.stop(Visit(leg.goal, leg.heading, leg.purpose))
             self._mishaps += mishap
             self._phase = "waiting" if mishap and self._mishaps < MOST_MISHAPS else "paused"
@@ -187,9 +187,8 @@ class OdourPart(Part):
             self._journal.stop(visit)
         else:
             self._phase = "offered"
-            advice = f"{visit.purpose}: {path.length:.1f} m, {np.ptp(path.times):.0f} s"
             leg = Leg(visit.place, OWNER, visit.facing, visit.purpose, "the whole search")
-            lab.navigator.offer(leg, [Suggestion(path, advice)])
+            lab.navigator.offer(leg, suggest(leg, path))
 
     def _end(self, search: Search, lab: Context) -> None:
         verdict = Conclusions.of(search).verdict()
@@ -248,7 +247,7 @@ class OdourPart(Part):
 
     def _safe_floor(self, lab: Context) -> Floor:
         """The navigator's floor, for a robot that is wider by the clearance."""
-        plain, clearance = lab.navigator.floor(), lab.settings.odour.clearance
+        plain, clearance = lab.navigator.floors.plain(), lab.settings.odour.clearance
         if self._floor is None or self._floor[0] is not plain or self._floor[1] != clearance:
             grid, margin = plain.grid, max(plain.margin - clearance, 0.0)
             wide = Floor(

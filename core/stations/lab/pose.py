@@ -1,8 +1,6 @@
 """The robot's pose, as a part of the Lab: given from outside, localised, or dead-reckoned."""
 
-import copy
 import math
-from collections import deque
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -10,21 +8,20 @@ import msgspec
 import numpy as np
 
 from core.alerts import Level
-from core.geometry import Floats, Point, Pose
+from core.geometry import Floats, Pose
 from core.hypotheses import HypothesisTree, Judge
 from core.localisation import PoseEstimate, tree
 from core.localisation.fixes import Fixes
-from core.localisation.localiser import Localiser, Observation
-from core.localisation.odometer import Odometer
+from core.localisation.lineup import FilterView, Lineup
+from core.localisation.localiser import Localiser
 from core.localisation.state import CALIBRATION
-from core.localisation.trail import Trail
 from core.mapping import OccupancyGrid
 from core.mapping.grid import GridLoaded
 from core.messages import Command, Mark, Message, Row, Tick
 from core.messages.base import Configure
 from core.messages.maps import Room
 from core.messages.robot import Landmarks, LaserScan, Odometry, PoseFix
-from core.settings.localisation import Filter, LocalisationSettings
+from core.settings.localisation import LocalisationSettings
 from core.stations.lab.mapping import ClearMap
 from core.stations.lab.part import Context, Part
 
@@ -32,8 +29,6 @@ FIX_DOUBT = np.diag([0.01, 0.01, math.radians(0.5)]) ** 2
 START_DOUBT = np.diag([0.05, 0.05, math.radians(3)]) ** 2
 CLICK_DOUBT = np.diag([0.15, 0.15, math.radians(12)]) ** 2
 SILENT = 3.0  # s without a reading, after which a localised pose is stale
-MOST_OBSERVATIONS = 600
-COMPARED: tuple[Filter, ...] = ("ekf", "ukf")
 TROUBLES = {
     "lost": "The pose is lost: what the robot sees does not fit the map",
     "ambiguous": "The pose is ambiguous: several places fit what the robot has seen",
@@ -68,40 +63,19 @@ class PoseRow(Row, frozen=True):
     health: str
 
 
-class Track(msgspec.Struct, frozen=True):
-    """One filter's present and recent past. NaN breaks the trail."""
-
-    name: str
-    estimate: PoseEstimate | None
-    trail: tuple[Point, ...]
-    observations: tuple[Observation, ...]
-
-
 class PoseView(msgspec.Struct, frozen=True):
-    main: Track
-    compared: tuple[Track, ...]
+    main: FilterView
+    compared: tuple[FilterView, ...]
+    speeds: tuple[float, float] | None  # m/s and rad/s, by the latest odometry
     localising: bool  # whether a filter runs on a map
     poses: Floats  # (h, 3) of the hypotheses, the likeliest first
     probabilities: Floats  # (h,)
     calibration: tuple[tuple[float, float], ...]  # value and deviation of each of `CALIBRATION`
 
 
-class _Run:
-    """A localiser with its history."""
-
-    def __init__(self, localiser: Localiser) -> None:
-        self.localiser, self.trail = localiser, Trail()
-        self.observations: deque[Observation] = deque(maxlen=MOST_OBSERVATIONS)
-
-    def track(self, name: str, estimate: PoseEstimate | None) -> Track:
-        return Track(name, estimate, self.trail.points(), tuple(self.observations))
-
-
 class PosePart(Part):
     def __init__(self, settings: LocalisationSettings) -> None:
-        self._odometer = Odometer()
-        self._main = _Run(Localiser(settings, self._odometer))
-        self._compared: dict[Filter, _Run] = {}
+        self._lineup = Lineup(settings)
         self._fixes, self._fix_frame = Fixes(), ""
         self._outside = False  # whether the fixes are the pose
         self._begun = False  # whether the localiser has had its first reading
@@ -112,13 +86,13 @@ class PosePart(Part):
 
     @property
     def _localiser(self) -> Localiser:
-        return self._main.localiser
+        return self._lineup.main.localiser
 
     def estimate(self, time: float) -> PoseEstimate | None:
         if self._outside:
             fresh = self._fixes.age(time) <= self._localiser.settings.fix_timeout
             source = "outside" if self._fix_frame == "map" else "odometry"
-            pose = self._fixes.at(time, self._odometer)
+            pose = self._fixes.at(time, self._lineup.odometer)
             return PoseEstimate(pose, FIX_DOUBT, "ok" if fresh else "stale", source)
         estimate = self._localiser.estimate(time)
         if estimate is not None and time - self._heard > SILENT:
@@ -128,9 +102,9 @@ class PosePart(Part):
     def handle(self, message: Message | Command, lab: Context) -> None:
         match message:
             case Odometry():
-                self._odometer.add(message.time, message.speed, message.turn_rate)
+                self._lineup.odometer.add(message.time, message.speed, message.turn_rate)
                 self._hear(message.time, lab)
-            case Tick():
+            case Tick() if self._outside or self._begun:
                 self._tick(lab)
             case PoseFix():
                 self._fix(message, lab)
@@ -142,7 +116,7 @@ class PosePart(Part):
                 self._move(Pose(x, y, heading), CLICK_DOUBT, "Set by the operator", lab)
             case ForgetPose() if self._localiser.has_map:
                 self._move(None, CLICK_DOUBT, "Forgotten by the operator", lab)
-            case Judge(tree=tree.NAME):
+            case Judge(tree=tree.TREE):
                 self._judge(message, lab)
             case Configure():
                 self._configure(lab)
@@ -156,13 +130,11 @@ class PosePart(Part):
         values = (
             zip(mean[0, 3:], np.sqrt(covariance[0].diagonal()[3:]), strict=True) if learnt else ()
         )
+        compared = self._lineup.compared.values()
         return PoseView(
-            main=self._main.track(self._localiser.belief.kind.upper(), self.estimate(lab.time)),
-            compared=tuple(
-                run.track(kind.upper(), run.localiser.estimate(lab.time))
-                for kind, run in self._compared.items()
-                if not self._outside
-            ),
+            main=self._lineup.main.view(self.estimate(lab.time)),
+            compared=tuple(one.view(one.localiser.estimate(lab.time)) for one in compared),
+            speeds=self._lineup.odometer.latest,
             localising=self._localiser.has_map and not self._outside,
             poses=mean[:, :3].copy(),
             probabilities=bank.weights.copy(),
@@ -172,7 +144,7 @@ class PosePart(Part):
     def trees(self, lab: Context) -> Sequence[HypothesisTree]:
         if self._outside or not (self._begun and self._localiser.has_map):
             return ()
-        return [tree.build(self._localiser.belief, lab.time)]
+        return [tree.publish(self._localiser.belief, lab.time)]
 
     def summary(self, lab: Context) -> dict[str, Any]:
         if (view := self.view(lab)) is None or not view.calibration:
@@ -183,9 +155,6 @@ class PosePart(Part):
 
     def tables(self, lab: Context) -> tuple[type[Row], ...]:
         return (PoseRow,) if self._outside or self._begun else ()
-
-    def _runs(self) -> list[_Run]:
-        return [self._main, *self._compared.values()]
 
     def _hear(self, time: float, lab: Context) -> None:
         """Note a reading, and begin with the first."""
@@ -198,13 +167,12 @@ class PosePart(Part):
         elif not self._localiser.has_map and self._loaded is None:
             self._place(time, Pose(0.0, 0.0, 0.0), FIX_DOUBT, "Where the robot began")
             self._assumed = True
-        self._compare(lab)
+        self._lineup.compare()
 
     def _place(self, time: float, pose: Pose | None, doubt: Floats, cause: str) -> None:
         self._outside, self._begun, self._assumed = False, True, False
-        for run in self._runs():
-            run.localiser.place(time, pose, doubt, cause)
-            run.trail.add(None, 0.0, 0.0)
+        self._lineup.place(time, pose, doubt, cause)
+        self._lineup.compare()
 
     def _move(self, pose: Pose | None, doubt: Floats, cause: str, lab: Context) -> None:
         """Obey the operator, unless the pose is given from outside."""
@@ -217,7 +185,6 @@ class PosePart(Part):
             lab.navigator.stop("the pose was changed")
         self._place(lab.time, pose, doubt, cause)
         self._placed = True
-        self._compare(lab)
         lab.emit(Mark(lab.time, "decision", f"Pose: {cause.lower()}"))
 
     def _fix(self, fix: PoseFix, lab: Context) -> None:
@@ -228,20 +195,18 @@ class PosePart(Part):
             self._fixes, self._fix_frame = Fixes(), fix.frame
         if math.isfinite(fix.time + sum(fix.pose)):
             self._fixes.add(fix.time, fix.pose)
-            self._outside = True
+            self._outside, self._lineup.compared = True, {}
 
     def _observe(self, reading: Landmarks | LaserScan, lab: Context) -> None:
-        if self._outside and self._localiser.has_map and self._odometer.started:
+        if self._outside and self._localiser.has_map and self._lineup.odometer.started:
             last = self.estimate(reading.time)
             if last is not None and last.health == "stale":
                 self._place(reading.time, last.pose, CLICK_DOUBT, "The last pose from outside")
-                self._compare(lab)
         if self._outside:
             return
-        if self._odometer.started or self._localiser.has_map:
+        if self._lineup.odometer.started or self._localiser.has_map:
             self._hear(reading.time, lab)
-            for run in self._runs():
-                run.observations += run.localiser.observe(reading, lab.time)
+            self._lineup.observe(reading, lab.time)
         if isinstance(reading, Landmarks) and not (lab.room and lab.room.landmarks):
             lab.warn("Landmarks are seen but none is on the map; open a map that has them")
         if self._localiser.late:
@@ -251,8 +216,7 @@ class PosePart(Part):
         """Only a map from a file is localised on; the one being made would confirm any pose."""
         if not isinstance(change, Room):
             self._loaded = change.grid if isinstance(change, GridLoaded) else None
-        for run in self._runs():
-            run.localiser.set_map(lab.room, self._loaded)
+        self._lineup.set_map(lab.room, self._loaded)
         reckoned = self._fix_frame == "odom" if self._outside else self._assumed
         if reckoned and self._localiser.has_map:
             self._place(lab.time, None, FIX_DOUBT, "A map was opened")
@@ -275,43 +239,24 @@ class PosePart(Part):
         old, new = self._localiser.settings, lab.settings.localisation
         if new == old:
             return
-        self._localiser.configure(new)
-        for kind, run in self._compared.items():
-            run.localiser.configure(msgspec.structs.replace(new, filter=kind))
+        self._lineup.configure(new)
         if self._begun and new.start is not None and new.start != old.start:
             self._move(Pose(*new.start), START_DOUBT, "The given start", lab)
-        self._compare(lab)
-
-    def _compare(self, lab: Context) -> None:
-        """Start the side-by-side filters from the present belief, or end them."""
-        settings = lab.settings.localisation
-        if not (settings.compare and self._begun):
-            self._compared = {}
-        elif not self._compared:
-            for kind in COMPARED:
-                twin = copy.deepcopy(self._localiser, {id(self._odometer): self._odometer})
-                twin.configure(msgspec.structs.replace(settings, filter=kind))
-                self._compared[kind] = _Run(twin)
+        if self._begun and not self._outside:
+            self._lineup.compare()
 
     def _tick(self, lab: Context) -> None:
-        if not (self._outside or self._begun):
-            return
-        for run in () if self._outside else self._runs():
-            run.localiser.keep_up(lab.time)
-        estimate, robot = self.estimate(lab.time), lab.settings.robot
-        spacing, jump = robot.radius / 3, max(1.0, robot.speed)
-        shown = estimate is not None and estimate.health not in ("ambiguous", "lost")
-        self._main.trail.add(estimate.pose if estimate and shown else None, spacing, jump)
-        for run in () if self._outside else self._compared.values():
-            other = run.localiser.estimate(lab.time)
-            run.trail.add(other.pose if other and shown else None, spacing, jump)
+        if not self._outside:
+            self._lineup.keep_up(lab.time)
+        estimate = self.estimate(lab.time)
+        self._lineup.lay_trails(lab.time, estimate, lab.settings.robot)
         if estimate is not None:
             (xx, xy, _), (_, yy, _), (*_, turn) = estimate.covariance.tolist()
             lab.emit(PoseRow(lab.time, *estimate.pose, xx, xy, yy, turn, estimate.health))
         if estimate is None:
             text = "The pose is unknown: set it, or let the robot see something on the map"
             lab.alerts.raise_(lab.time, "pose", "caution", text)
-        elif estimate.health == "ok":
+        elif estimate.trusted:
             lab.alerts.clear("pose")
         else:
             level: Level = "warning" if estimate.health == "lost" else "caution"

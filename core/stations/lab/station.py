@@ -79,7 +79,7 @@ class LabStation(Station):
 
     def pose_at(self, time: float) -> Pose | None:
         estimate = self._pose.estimate(time) if time > self.time - MEMORY else None
-        return estimate.pose if estimate is not None and estimate.health == "ok" else None
+        return estimate.pose if estimate is not None and estimate.trusted else None
 
     def occupancy(self) -> OccupancyGrid | None:
         return self._mapping.grid()
@@ -91,7 +91,7 @@ class LabStation(Station):
         scan_pose = self.pose_at(scan.time) if scan else None
         return LabSnapshot(
             **self._common(),
-            sensors=(*self._sensors(), *(one for p in self.parts for one in p.sensors(self))),
+            sensors=tuple(self._sensors()),
             trees=tuple(tree for part in self.parts for tree in part.trees(self)),
             room=self.room,
             estimate=estimate,
@@ -139,9 +139,8 @@ class LabStation(Station):
             case Chart():
                 self.warn("The map is a shoreline; the Lab needs a room or an occupancy map")
             case Tick() if self._heard:
-                if self.time - self._last_heard > max(
-                    SENSOR_TIMEOUT, self.settings.robot.link_timeout
-                ):
+                patience = max(SENSOR_TIMEOUT, self.settings.robot.link_timeout)
+                if self.time - self._last_heard > patience:
                     self.alerts.raise_(self.time, "link", "caution", "The robot is silent")
                 else:
                     self.alerts.clear("link")

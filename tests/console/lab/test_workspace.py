@@ -6,6 +6,8 @@ from PySide6.QtCore import Qt
 from console.widgets.theme import PALETTES, theme
 from core.stations.lab.pose import PoseView
 from devices import rosmap
+from devices.simulators.scenario import demo_path
+from resources import DEMOS
 
 DEMO = "demo:localisation"
 KNOWN = {"localisation.start": [2.4, 0.8, 0.0]}
@@ -59,6 +61,19 @@ def test_a_verdict_in_the_tree_settles_the_pose(console):
     )
     assert any("confirmed" in mark.text for mark in console.stage.playback.marks)
     assert console.click(tree.confirm).snapshot.estimate.health == "ambiguous"
+
+
+def test_a_kidnap_casts_doubt_on_the_pose_with_the_first_scan(console, tmp_path):
+    text = demo_path("localisation").read_text(encoding="utf-8").replace("time = 48", "time = 3")
+    room = (DEMOS / "localisation.geojson").as_posix()
+    (path := tmp_path / "soon.toml").write_text(
+        text.replace("localisation.geojson", room).replace("2.0, 1.9, 0.0", "1.0, 1.5, 0.5"),
+        encoding="utf-8",
+    )
+    assert console.open(path, at=2.9, settings=KNOWN).snapshot.estimate.health == "ok"
+    mapped = console.snapshot.grid
+    assert console.skip(0.3).snapshot.estimate.health != "ok"
+    assert console.snapshot.grid is mapped
 
 
 def test_filters_are_chosen_and_compared_while_running(console):

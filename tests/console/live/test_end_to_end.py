@@ -13,7 +13,7 @@ from console.live.running import LiveRun
 from console.runtime import Run, Setup
 from console.runtime.batch import play_through
 from core.messages.marine import Level, Sector
-from core.stations.lab.navigator import SetGoal
+from core.stations.lab import SetGoal
 from devices.links import radar, streams
 from devices.links.network import datagrams, udp_socket
 from devices.links.profiles import Nmea

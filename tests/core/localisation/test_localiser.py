@@ -58,7 +58,7 @@ class Circuit:
 
     @property
     def tree(self):
-        return tree.build(self.localiser.belief, self.time)
+        return tree.publish(self.localiser.belief, self.time)
 
     def judge(self, key, verdict):
         belief = self.localiser.belief
@@ -121,7 +121,7 @@ def test_one_misread_label_is_gated_out_however_often_it_is_seen():
         wrong = robot.look(robot.time).seen[0]
         look = Landmarks(robot.time, (Sighting(wrong.range, wrong.bearing, 2),))
         assert not any(one.used for one in robot.localiser.observe(look, robot.time))
-    assert (robot.error < 0.15, robot.estimate.health) == (True, "ok")
+    assert (robot.error < 0.15, robot.estimate.trusted) == (True, True)
 
 
 def test_strangers_and_bad_numbers_change_nothing():

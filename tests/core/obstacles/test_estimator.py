@@ -9,7 +9,7 @@ from benchmarks.roboflag import AREA, SETTINGS, calibration
 from core.hypotheses import Judge
 from core.obstacles.estimator import ObstacleMap
 from core.obstacles.register import FALSE, NEW
-from core.obstacles.tree import NAME, decision_tree, obey
+from core.obstacles.tree import TREE, obey, publish
 
 NOWHERE = np.zeros((0, 2))
 EVERYWHERE = shapely.get_coordinates(AREA)
@@ -126,7 +126,7 @@ def doubtful():
 
 
 def test_the_tree_shows_each_source_with_its_chance(doubtful):
-    tree = decision_tree(doubtful)
+    tree = publish(doubtful)
     sources = [node for node in tree.nodes if node.parent == "6.0"]
     assert tree.best == "6.0/0"
     assert {node.label for node in sources} >= {"Obstacle 1", "A new obstacle"}
@@ -136,16 +136,16 @@ def test_the_tree_shows_each_source_with_its_chance(doubtful):
 
 def test_a_verdict_changes_the_map_and_can_be_taken_back(doubtful):
     before = doubtful.belief.masses
-    obey(doubtful, Judge(NAME, f"6.0/{NEW}", "confirmed"))
+    obey(doubtful, Judge(TREE, f"6.0/{NEW}", "confirmed"))
     assert (doubtful.decisions["6.0"].choice, doubtful.decisions["6.0"].state) == (NEW, "decided")
     assert near(doubtful, 1, (5, 3)) > 0.99
-    assert [node.key for node in decision_tree(doubtful).nodes if node.verdict] == ["6.0/-1"]
-    obey(doubtful, Judge(NAME, f"6.0/{NEW}", None))
+    assert [node.key for node in publish(doubtful).nodes if node.verdict] == ["6.0/-1"]
+    obey(doubtful, Judge(TREE, f"6.0/{NEW}", None))
     assert np.array_equal(doubtful.belief.masses, before)
 
 
 def test_a_detection_that_is_ruled_out_leaves_no_trace(doubtful):
-    obey(doubtful, Judge(NAME, "6.0", "ruled out"))
+    obey(doubtful, Judge(TREE, "6.0", "ruled out"))
     assert doubtful.decisions["6.0"].choice == FALSE
     assert near(doubtful, None, (5, 3)) < 0.1
 
@@ -153,7 +153,7 @@ def test_a_detection_that_is_ruled_out_leaves_no_trace(doubtful):
 @pytest.mark.parametrize("key", ["", "9.9", "6.0/7", "6.0/x", "6.0/0/0"])
 def test_a_verdict_on_nothing_changes_nothing(doubtful, key):
     before = doubtful.belief
-    obey(doubtful, Judge(NAME, key, "confirmed"))
+    obey(doubtful, Judge(TREE, key, "confirmed"))
     assert doubtful.belief is before
 
 

@@ -14,7 +14,7 @@ FIELD = Field(ROOM, 0.5, 16)
 
 
 def test_runs_end_at_the_first_wall():
-    runs = FIELD.runs((1, 4), np.array([0, math.pi / 2, math.pi, math.pi / 4]))
+    runs = FIELD.walls.runs((1, 4), np.array([0, math.pi / 2, math.pi, math.pi / 4]))
     assert runs == pytest.approx([3, 4, 1, 4 * math.sqrt(2)])
 
 

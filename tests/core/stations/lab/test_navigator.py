@@ -12,7 +12,7 @@ from core.messages.maps import Room
 from core.messages.robot import Drive, Halt, LaserScan, Odometry, PoseFix
 from core.settings import Settings
 from core.stations.lab import LabStation, SetGoal
-from core.stations.lab.navigator import Abandoned, Arrived, Leg
+from core.stations.lab.legs import Abandoned, Arrived, Leg
 from core.stations.lab.part import Part
 from devices.robot import RobotDecoder
 from devices.simulators.robot_body import RobotSimulator

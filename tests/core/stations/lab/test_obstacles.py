@@ -18,7 +18,8 @@ from core.messages.maps import Room
 from core.messages.robot import Detection, Drive, Objects, PoseFix
 from core.settings import Settings
 from core.stations.lab import LabStation, SetGoal
-from core.stations.lab.obstacles import AssociationRow, Fetch, ObstacleView
+from core.stations.lab.errands import Fetch
+from core.stations.lab.obstacles import AssociationRow, ObstacleView
 from devices.inputs import open_inputs
 
 ROOM = Room(0.0, shapely.box(0, 0, 12, 8))
