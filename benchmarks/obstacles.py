@@ -129,7 +129,7 @@ def _rank(track: Track, time: float) -> float:
     boat = Target(1, time, track.at(time), velocity, np.diag([100, 100, 0.25, 0.25]), "lost")
     lost = LostTargets()
     for now in time, time + 60:
-        lost.update(now, None, [boat], None, SETTINGS.obstacles)
+        lost.update(now, None, [boat], None, SETTINGS.tracking)
     heat = lost.heat()
     there = heat.chances[heat.grid.locate(track.at(time + 60))]
     return heat.chances[heat.chances >= there].sum() / heat.chances.sum()

@@ -83,7 +83,7 @@ def test_every_command_has_a_name_of_its_own_and_a_frozen_sample():
 
 
 def test_recorded_verdicts_find_their_trees():
-    names = {sketches.TREE, obstacles.NAME, poses.NAME, tracks.TREE, objects.TREE}
+    names = {sketches.TREE, obstacles.TREE, poses.TREE, tracks.TREE, objects.TREE}
     assert {command["tree"] for command in COMMANDS if command["type"] == "Judge"} == names
 
 

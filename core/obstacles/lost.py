@@ -16,7 +16,7 @@ from core.geometry import Bools, Floats, Point, direction, length, unit, wrap
 from core.obstacles.heat import Heat, combine
 from core.planning.search import Grid
 from core.radar.scan import Scan
-from core.settings.obstacles import ObstacleSettings
+from core.settings.tracking import TrackingSettings
 from core.vessels import Target
 
 SAMPLES = 600
@@ -146,10 +146,10 @@ class LostTargets:
         scan: Scan | None,
         targets: Sequence[Target],
         land: shapely.Geometry | None,
-        settings: ObstacleSettings,
+        settings: TrackingSettings,
     ) -> None:
         """Call after each scan with all targets, and now and then while there is no radar."""
-        missing = {one.id: one for one in targets if _is_missing(one, settings.lost_after)}
+        missing = {one.id: one for one in targets if _is_missing(one, settings.lost_map_after)}
         present = [one for one in targets if one.id not in missing]
         tracked = frozenset(one.id for one in present if one.status == "tracked")
         self._ended &= missing.keys()
@@ -164,9 +164,9 @@ class LostTargets:
         if land is not None and self._clouds:
             shapely.prepare(land)
         for number, cloud in list(self._clouds.items()):
-            kept = now - cloud.seen < settings.lost_memory
+            kept = now - cloud.seen < settings.lost_map_time
             if kept and (scan is not None or now - cloud.time >= STRIDE / 2):
-                cloud.predict(now, land, settings.lost_leg)
+                cloud.predict(now, land, settings.lost_map_leg)
                 if scan is not None:
                     cloud.miss(scan, land)
                 self._heat = None

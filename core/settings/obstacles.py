@@ -56,13 +56,3 @@ class ObstacleSettings(Section, frozen=True):
     fetch: Annotated[
         tuple[float, float] | None, about("A place to go to at the start, and come back from", "m")
     ] = None
-
-    lost_after: Annotated[
-        float, about("Bridge: a target unseen for this long goes on the map", "s", 1, 600)
-    ] = 10.0
-    lost_memory: Annotated[
-        float, about("Bridge: how long a lost target stays on the map; 0 is off", "s", 0, 3600)
-    ] = 180.0
-    lost_leg: Annotated[
-        float, about("Bridge: typical time for which a boat holds course and speed", "s", 5, 3600)
-    ] = 60.0

@@ -47,6 +47,15 @@ class TrackingSettings(Section, frozen=True):
     ] = 50.0
     coast: Annotated[float, about("The longest that an unseen target is kept", "s", 5, 300)] = 30.0
     lost_time: Annotated[float, about("How long a lost target stays on show", "s", 0, 600)] = 30.0
+    lost_map_after: Annotated[
+        float, about("A target unseen for this long goes on the map of lost targets", "s", 1, 600)
+    ] = 10.0
+    lost_map_time: Annotated[
+        float, about("How long it stays on that map; 0 turns the map off", "s", 0, 3600)
+    ] = 180.0
+    lost_map_leg: Annotated[
+        float, about("Typical time for which a lost boat holds its course and speed", "s", 5, 3600)
+    ] = 60.0
     stationary_speed: Annotated[
         float, about("Targets slower than this are shown as stationary", "m/s", 0, 3)
     ] = 0.25

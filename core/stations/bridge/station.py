@@ -209,7 +209,7 @@ class BridgeStation(Station):
     def _advise(self, own: OwnShip, targets: tuple[Target, ...], scan: Scan | None = None) -> None:
         self._piloted = self.time
         self._review(own, targets)
-        self.lost.update(own.time, scan, targets, self.pilot.shore, self.settings.obstacles)
+        self.lost.update(own.time, scan, targets, self.pilot.shore, self.settings.tracking)
         self.emit(
             *self.pilot.update(own, targets, self.instruments.radar.reach, self.lost.pieces())
         )

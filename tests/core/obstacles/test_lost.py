@@ -7,10 +7,10 @@ from msgspec.structs import replace
 
 from core.obstacles.lost import LostTargets
 from core.radar.scan import Plots, Scan
-from core.settings.obstacles import ObstacleSettings
+from core.settings.tracking import TrackingSettings
 from core.vessels import Target
 
-SETTINGS = ObstacleSettings()
+SETTINGS = TrackingSettings()
 ISLAND = shapely.box(-600, 200, 600, 300)
 BOAT = Target(
     4, 0.0, np.array([-200.0, 500]), np.array([4.0, 0]), np.diag([100, 100, 0.1, 0.1]), "lost"
@@ -92,7 +92,7 @@ def test_what_is_not_a_missing_boat_stays_off_the_map(change):
 
 def test_it_is_forgotten_in_the_end_and_can_be_turned_off():
     assert run(185, ISLAND).heat() is None
-    assert run(0, ISLAND, settings=replace(SETTINGS, lost_memory=0.0)).heat() is None
+    assert run(0, ISLAND, settings=replace(SETTINGS, lost_map_time=0.0)).heat() is None
 
 
 def test_it_goes_on_without_radar_and_from_a_pickle():
