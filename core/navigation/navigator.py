@@ -6,6 +6,7 @@ from typing import Literal
 import msgspec
 import numpy as np
 
+from core.earth import LocalFrame
 from core.geometry import Floats, direction, length
 from core.navigation.compass import Compass
 from core.navigation.position import Positioner
@@ -37,6 +38,11 @@ class Navigator:
         self.compass = Compass()
         self.positioner = Positioner()
         self.reference: Reference = "bow"
+
+    @property
+    def frame(self) -> LocalFrame | None:
+        """What ties the map frame to the earth, while something does."""
+        return self.positioner.frame if self.reference == "ground" else None
 
     def has_heading(self, time: float) -> bool:
         fresh = self.compass.age(time) <= self.settings.heading_timeout

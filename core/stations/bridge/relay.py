@@ -64,10 +64,6 @@ class Relay:
                     self._targets_told = time
                     yield from self._targets(time, targets(time))
 
-    @property
-    def _frame(self) -> LocalFrame | None:
-        return self._navigator.positioner.frame if self._navigator.reference == "ground" else None
-
     def _feed(self, time: float) -> Iterator[OwnMotion]:
         """A radar that has a heading of its own needs none, and a magnetic one would mislead."""
         if not self._links.sends_to("radar"):
@@ -81,7 +77,7 @@ class Relay:
 
     def _route(self, time: float, path: Path | None) -> Iterator[RouteReport]:
         if path is not self._path or (path and time - self._route_told >= ROUTE_PERIOD):
-            self._path, self._route_told, frame = path, time, self._frame
+            self._path, self._route_told, frame = path, time, self._navigator.frame
             yield RouteReport(waypoints(path, frame) if path and frame else np.empty((0, 2)))
 
     def _targets(self, time: float, targets: Sequence[Target]) -> Iterator[TargetReport]:
@@ -103,7 +99,7 @@ class Relay:
         return next(one for step in range(NUMBERS) if (one := (key + step) % NUMBERS) not in taken)
 
     def _report(self, own: OwnShip, number: int, target: Target, lost: bool) -> TargetReport:
-        frame, offset = self._frame, target.position - own.position
+        frame, offset = self._navigator.frame, target.position - own.position
         north = self._navigator.positioner.convergence if self._navigator.reference != "bow" else 0
         lat, lon = frame.to_degrees(target.position) if frame else (0.0, 0.0)
         return TargetReport(

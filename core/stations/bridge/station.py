@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 import shapely
+from msgspec.structs import replace
 
 from core.decisions import Stop
 from core.earth import LocalFrame
 from core.geometry import Floats
-from core.messages import Command, Message, Row, Tick
-from core.messages.base import Configure
+from core.messages import Command, Configure, Message, Row, Tick
 from core.messages.maps import Chart, Room, Route
 from core.messages.marine import AisReport, Spokes
 from core.navigation.navigator import Readings, Reference
@@ -80,7 +80,7 @@ class BridgeStation(Station):
             sensors=self.instruments.health(time),
             trees=(self.lookout.tree(),),
             reference=navigator.reference,
-            frame=self._frame,
+            frame=navigator.frame,
             own=navigator.own(time),
             readings=navigator.readings(time),
             antenna=radar.position(time),
@@ -103,16 +103,11 @@ class BridgeStation(Station):
         return super().summary() | {"scans": self._scans, "spokes": self.instruments.radar.spokes}
 
     def documents(self) -> dict[str, object]:
-        land, frame = self.lookout.shore.land, self._frame
+        land, frame = self.lookout.shore.land, self._navigator.frame
         return {"shore.geojson": as_chart(land, frame)} if frame and land is not None else {}
 
     def tables(self) -> tuple[type[Row], ...]:
         return (TrackRow, OwnShipRow) if self._scans else ()
-
-    @property
-    def _frame(self) -> LocalFrame | None:
-        """What ties the map frame to the earth, while something does."""
-        return self._navigator.positioner.frame if self._navigator.reference == "ground" else None
 
     def _handle(self, message: Message | Command) -> None:
         scan = self.instruments.handle(message, self.settings)
@@ -173,11 +168,11 @@ class BridgeStation(Station):
         self._place_route()
 
     def _place_maps(self) -> None:
-        self._shores.place(self._frame, self._navigator.own(self.time).position)
+        self._shores.place(self._navigator.frame, self._navigator.own(self.time).position)
         self.pilot.shore = self._shores.land
 
     def _place_route(self) -> None:
-        frame, route = self._frame, self._route
+        frame, route = self._navigator.frame, self._route
         self.pilot.route = frame.to_local(*route.waypoints.T) if frame and route else None
         self.pilot.cruise_speed = route.speed if route else None
 
@@ -190,7 +185,7 @@ class BridgeStation(Station):
         self._scans += 1
         self._scanned = self.time
         own = self._navigator.own(scan.time)
-        if self._frame and self._shores.coast:
+        if self._navigator.frame and self._shores.coast:
             scan = scan.keeping(
                 self._shores.coast.afloat(scan.plots.positions, self.settings.radar.shore_margin)
             )
@@ -225,5 +220,9 @@ class BridgeStation(Station):
     def _report(self, report: AisReport) -> None:
         if report.lat is None or report.lon is None:
             self.lookout.report(report, None)
-        elif self._frame:
-            self.lookout.report(report, self._frame.to_local(report.lat, report.lon))
+        elif frame := self._navigator.frame:
+            position = frame.to_local(report.lat, report.lon)
+            if report.course is not None:  # true north is the frame's north at its origin only
+                north = frame.convergence(report.lat, report.lon)
+                report = replace(report, course=report.course + north)
+            self.lookout.report(report, position)

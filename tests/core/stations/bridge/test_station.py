@@ -63,6 +63,15 @@ def test_complaint_3_tracks_do_not_smear_while_own_ship_swings():
     np.testing.assert_allclose([t.position for t in targets], np.array(buoys)[:, :2], atol=3)
 
 
+def test_an_ais_course_is_true_however_far_from_the_first_fix():
+    boat, lat, lon = Moored(), 53.0, 8.0  # where north is 2.4° off the frame's
+    boat.run(2)
+    boat.send(AisReport(boat.time, 244000001, lat, lon, speed=5.0, course=math.pi / 2))
+    (ship,) = boat.station.snapshot().targets
+    north = FRAME.to_local(lat + 1e-3, lon) - FRAME.to_local(lat, lon)
+    assert abs(ship.course - direction(north)) < 1e-3
+
+
 def test_complaint_5_ais_targets_do_not_vanish_without_a_word():
     boat = Moored()
     boat.run(2)
