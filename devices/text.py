@@ -124,6 +124,7 @@ def parse_json(text: str, name: object) -> Any:
             text, object_pairs_hook=lambda pairs: {k: v for k, v in pairs if v is not None}
         )
     except json.JSONDecodeError as error:
+        legible(text[max(error.pos - 2, 0) : error.pos + 2], f"{name}: line {error.lineno}")
         raise InputError(f"{name}: line {error.lineno}: not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError):
         raise InputError(f"{name}: the JSON is nested too deeply or holds a huge number") from None
@@ -151,10 +152,10 @@ def check_version(version: object, known: int, name: object) -> None:
     """Refuse a file of a later format than this release knows. None is a file that gives none."""
     if version is None:
         return
-    if not str(version).isdecimal():
+    if not (digits := str(version).removesuffix(".0")).isdecimal():
         raise InputError(f"{name}: version: {version!r} is not a whole number")
-    if int(str(version)) > known:
-        raise NewerFormatError(f"{name}: version {version} needs a newer Crossfix")
+    if int(digits) > known:
+        raise NewerFormatError(f"{name}: version {digits} needs a newer Crossfix")
 
 
 def convert(document: object, schema: type[_Schema], name: object) -> _Schema:

@@ -132,9 +132,11 @@ def test_shorelines_in_every_form(document):
         ('{"type": "Polygon", "coordinates": [[[0, 0]]]}', "bad Polygon"),
         ('{"type": "Point", "coordinates": [0, 0]}', "no polygon"),
         ('{"type": "Polygon",\n"coordinates": [', "line 2: not valid JSON"),
+        (decode('{"name": "テスト表示"}'.encode("cp932")), "save the file as UTF-8"),
+        ('{"crossfix_version": 2.0}', "version 2 needs a newer"),
         ("[" * 100_000, "nested too deeply"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_bad_map_is_named_with_its_cause(text, cause):
     with pytest.raises(InputError, match=f"^a: .*{cause}"):
