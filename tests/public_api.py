@@ -35,7 +35,7 @@ INTERNAL = {
     "Snapshot": "links",
     "Source": "how_far",
     "Station": "emit tables warn",
-    "WorldView": "clusters counts detections hypotheses notes regions scene_given trails visible",
+    "WorldView": "counts detections notes regions scene_given trails visible",
 }
 
 

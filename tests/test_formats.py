@@ -15,7 +15,7 @@ from core.messages import Mark, Notice
 from core.obstacles import tree as obstacles
 from core.settings import Settings
 from core.tracking import doubts as tracks
-from core.world import doubts as objects
+from core.world import tree as objects
 from devices.decoders import command_types, unpack
 from devices.geojson import chart_text, read_map, room_text
 from devices.inputs import open_input, open_map

@@ -9,9 +9,9 @@ from console.widgets.canvas import Canvas
 from console.widgets.workspace import Workspace
 from core.geometry import Floats, length
 from core.stations.lab import LabSnapshot
-from core.world.doubts import TREE
 from core.world.knowledge import SCENE
 from core.world.model import WorldView
+from core.world.tree import TREE
 
 NOTE_SHOWN = 6.0  # s
 _BRACKET = np.array([(1.0, 0.5), (1.0, 1.0), (0.5, 1.0)])

@@ -59,6 +59,8 @@ def _explain(belief: AirflowBelief, node: Node, leaf: int) -> str:
     if node.children:
         sentences.append(f"The likeliest of its {len(node.leaves)} airflows is shown.")
     sentences += [f"The jet {flow.fate}." for flow in airflow.flows[:1] if len(airflow.inlets) == 1]
+    if node.leaves == [belief.best] and belief.probabilities.argmax() != belief.best:
+        sentences.append("It is chosen because its branch is the likelier at every fork.")
     sentences.append(f"Sectors: {len(airflow.sectors)}.")
     sentences.append(
         f"Evidence observed: {(bearing == HIGH).sum()} for, {(bearing == LOW).sum()} against."

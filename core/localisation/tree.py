@@ -18,6 +18,7 @@ ROOT, ELSEWHERE = "pose", "elsewhere"
 PRUNED_TIME = 30.0  # s for which a pruned hypothesis stays in the tree
 MOST_LEAVES, LEAST_LEAVES = 40, 6  # living ones; the rest of a search are shown as one
 SLIGHT = 1e-3  # of the best hypothesis
+MOST_DROPPED = 5  # pruned hypotheses that are shown
 MOST_SET_ASIDE = 4  # shown for each verdict
 _MINOR = -1
 _LEVELS = {"search": SEARCH, "candidate": CANDIDATE, "hypothesis": NUMBER}
@@ -51,14 +52,17 @@ def publish(belief: Belief, time: float) -> HypothesisTree:
     searches: dict[int, dict[int, list[_Leaf]]] = defaultdict(lambda: defaultdict(list))
     for _, leaf in sorted({leaf.tags[NUMBER]: leaf for leaf in _leaves(belief, time)}.items()):
         searches[leaf.tags[SEARCH]][_MINOR if leaf.minor else leaf.tags[CANDIDATE]].append(leaf)
-    nodes = [Hypothesis(ROOT, None, "Pose", 1.0, _overview(belief))]
+    nodes = [Hypothesis(ROOT, None, "Pose", 1.0, _overview(belief), judgeable=False)]
 
     def add(key: str, parent: str, label: str, text: str, leaves: list[_Leaf]) -> str:
         alive = [leaf for leaf in leaves if not leaf.end]
         sketch = tuple(shape for leaf in alive or leaves for shape in leaf.sketch())
         verdict = belief.judgements[key].verdict if key in belief.judgements else None
         probability = sum(leaf.probability for leaf in alive)
-        nodes.append(Hypothesis(key, parent, label, probability, text, sketch, not alive, verdict))
+        judgeable = key.partition("/")[0] in _LEVELS
+        nodes.append(
+            Hypothesis(key, parent, label, probability, text, sketch, not alive, verdict, judgeable)
+        )
         return key
 
     for number, candidates in sorted(searches.items()):
@@ -75,13 +79,15 @@ def publish(belief: Belief, time: float) -> HypothesisTree:
                 parent = add(f"candidate/{candidate}", search, f"Place {candidate}", text, leaves)
             for leaf in leaves:
                 x, y, heading = leaf.pose
-                label = f"{x:.1f}, {y:.1f} m, {math.degrees(heading):.0f}°"
+                label = f"({x:z.1f}, {y:z.1f}) facing {math.degrees(heading):z.0f}°"
                 add(f"hypothesis/{leaf.tags[NUMBER]}", parent, label, _explain(leaf), [leaf])
         if minor:
             text = "The least likely hypotheses of this search, which are still followed."
             add(f"rest/{number}", search, f"{len(minor)} more", text, minor)
     text = "None of the other hypotheses is right. When this grows, new candidates are drawn."
-    nodes.append(Hypothesis(ELSEWHERE, ROOT, "Somewhere else", belief.elsewhere, text))
+    nodes.append(
+        Hypothesis(ELSEWHERE, ROOT, "Somewhere else", belief.elsewhere, text, judgeable=False)
+    )
     found = belief.bank.size and belief.elsewhere <= 0.5
     best = f"hypothesis/{belief.bank.tags[0, NUMBER]}" if found else ELSEWHERE
     return HypothesisTree(TREE, tuple(nodes), best)
@@ -94,7 +100,7 @@ def _leaves(belief: Belief, time: float) -> list[_Leaf]:
             old.bank,
             f"Dropped {max(time - old.time, 0):.0f} s ago, as unlikely or the same as another.",
         )
-        for old in belief.pruned
+        for old in list(belief.pruned)[-MOST_DROPPED:]
         if time - old.time < PRUNED_TIME
     ]
     for judgement in belief.judgements.values():

@@ -28,12 +28,12 @@ def publish(estimator: ObstacleMap) -> HypothesisTree:
         if age >= MOST_DECISIONS and not verdicts:
             continue
         x, y = one.position
-        outcome = one.state if one.state in ("deferred", "dropped") else f"error {one.error:.0%}"
+        when = f"Seen {estimator.belief.time - one.time:z.0f} s ago"
         explanation = (
             f"Detected at ({x:.1f}, {y:.1f}) m. {STATES[one.state]} "
             f"Taken for: {_name(one, one.choice).lower()}, wrong with a chance of {one.error:.1%}."
         )
-        nodes.append(Hypothesis(one.key, None, outcome, 1.0, explanation, _sketch(one, one.choice)))
+        nodes.append(Hypothesis(one.key, None, when, 1.0, explanation, _sketch(one, one.choice)))
         ranked = sorted(one.chances, key=lambda source: -one.chances[source])
         nodes += [
             Hypothesis(
@@ -68,7 +68,9 @@ def obey(estimator: ObstacleMap, command: Judge) -> None:
 
 def _name(one: Association, source: int) -> str:
     if source == NEW:
-        return f"New: obstacle {one.obstacle + 1}" if one.choice == NEW else "A new obstacle"
+        return (
+            f"A new obstacle, number {one.obstacle + 1}" if one.choice == NEW else "A new obstacle"
+        )
     return "A false detection" if source == FALSE else f"Obstacle {source + 1}"
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from core.geometry import Floats, Ints
+from core.geometry import Bools, Floats, Ints
 from core.messages.robot import Detection
 from core.settings.world import WorldSettings
 from core.world.anchors import Anchors, Life
@@ -37,6 +37,7 @@ class Beliefs:
         self.time: float | None = None  # of the latest look
         self.first = 0  # the number of its first detection
         self.previous = 0  # likewise for the look before
+        self.parents: Ints = np.zeros(1, int)  # of each leaf, among those of the look before
         self._detections = self._branches = 0  # so far
 
     def adopt(self, knowledge: Knowledge) -> None:
@@ -82,6 +83,7 @@ class Beliefs:
         self.time, self.previous, self.first = time, self.first, self._detections
         self._detections += len(seen)
         if not seen and anchors.leaves == 1:
+            self.parents = np.zeros(1, int)
             return
 
         regions: Floats = np.zeros((len(kinds.regions), len(new)))
@@ -92,7 +94,7 @@ class Beliefs:
         children = associate(anchors, self.hypotheses, look, settings)
         marginals = children.hypotheses.marginals(len(children.parent))
         self.anchors = self._descend(anchors, unseen, children, marginals, look, time, extended)
-        self._tidy(children.hypotheses, marginals, time, settings)
+        self.parents = children.parent[self._tidy(children.hypotheses, marginals, time, settings)]
 
     def reweigh(self, factors: Floats) -> None:
         members, probability, cluster, _ = self.hypotheses
@@ -152,8 +154,8 @@ class Beliefs:
 
     def _tidy(
         self, hypotheses: Hypotheses, marginals: Floats, time: float, settings: WorldSettings
-    ) -> None:
-        """Bound the history and the memory, and part the clusters again."""
+    ) -> Bools:
+        """Bound the history and the memory, and part the clusters again. Gives the leaves kept."""
         anchors, life = self.anchors, self.anchors.life
         best = hypotheses.best()
         overdue = abs(time - life.forked) > settings.history
@@ -182,6 +184,7 @@ class Beliefs:
         self.hypotheses = hypotheses._replace(members=renumbered[hypotheses.members])
         sure = best[(life.last[best] >= self.first) & (life.support[best] > 1)]
         self.scene.include(anchors.moments[0, :2][:, sure])
+        return held
 
     def _learn(self, words: Sequence[tuple[str, str]]) -> None:
         old, self.vocabulary = self.vocabulary, self.vocabulary.extended(words)

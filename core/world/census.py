@@ -9,12 +9,14 @@ import msgspec
 import numpy as np
 
 from core.geometry import Bools, Floats, Ints, Point
+from core.sketch import Ink
 from core.world.beliefs import Beliefs
 from core.world.names import SAME_PLACE, label, predicates
-from core.world.percepts import OTHER, UNKNOWN
+from core.world.percepts import COLOUR, OTHER, UNKNOWN
 
 State = Literal["seen", "merged", "unseen", "moved", "lost"]
 LEAST_ANSWER = 0.01  # probability of a place that is still worth giving
+_INKS = {"blue": 0, "orange": 1, "green": 2, "purple": 3, "red": 5, "pink": 5, "yellow": 6}
 _FILLER = frozenset(
     ["where", "is", "are", "s", "the", "a", "an", "my", "all", "any", "find", "object", "thing"]
 )
@@ -39,6 +41,12 @@ class WorldObject(msgspec.Struct, frozen=True):
     @property
     def name(self) -> str:
         return f"new {self.label}" if self.number is None else f"{self.label} {self.number}"
+
+
+def ink_of(one: WorldObject) -> Ink:
+    """An object of a known colour is drawn in the nearest ink, and any other by its number."""
+    colour, _ = one.predicates.get(COLOUR, ("", 0.0))
+    return _INKS.get(colour, one.number or "accent")
 
 
 class Place(msgspec.Struct, frozen=True):

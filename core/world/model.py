@@ -13,12 +13,15 @@ from core.hypotheses import HypothesisTree, Judge
 from core.messages import Mark, Output, Row
 from core.messages.robot import Detection, Objects
 from core.settings.world import WorldSettings
+from core.world.ancestry import Ancestry
 from core.world.beliefs import Beliefs
 from core.world.census import Census, WorldObject, estimates, lost
-from core.world.doubts import Verdicts, grow
+from core.world.doubts import Teller
 from core.world.knowledge import KnowledgeBase
 from core.world.names import Names
 from core.world.percepts import UNKNOWN
+from core.world.tree import publish
+from core.world.verdicts import Verdicts
 
 MOST_COUNTS = 4000  # looks in the plot of the number of objects
 MOST_NOTES = 50
@@ -51,8 +54,6 @@ class WorldView(msgspec.Struct, frozen=True):
     trails: dict[int, tuple[Point, ...]]  # by number
     counts: Floats  # (looks, 3) time, expected number of objects, number of detections
     notes: tuple[Mark, ...]  # corrections, the latest last
-    hypotheses: int
-    clusters: int
     census: Census
 
 
@@ -62,7 +63,7 @@ class WorldModel:
         self.looks = self.corrections = 0
         self.names = Names()
         self._knowledge = "default"
-        self._verdicts = Verdicts()
+        self._verdicts, self._ancestry = Verdicts(), Ancestry()
         self._detections: tuple[Point, ...] = ()
         self._visible: Floats | None = None
         self._counts = np.zeros((MOST_COUNTS, 3))  # a ring
@@ -94,6 +95,7 @@ class WorldModel:
         self.looks += 1
         self._shown = None
         notes = self._note(look.time, self.names.update(beliefs, look.time))
+        self._ancestry.follow(beliefs, self.names, self._detections, look.time)
         rows = self._rows(look.time)
         if abs(look.time - self._trailed) >= TRAIL_STEP:
             old, self._trailed = self._trails, look.time
@@ -156,11 +158,10 @@ class WorldModel:
                 trails=self._trails,
                 counts=np.roll(self._counts[: self.looks], -self.looks, 0),
                 notes=tuple(mark for _, mark in self._notes),
-                hypotheses=len(beliefs.hypotheses.cluster),
-                clusters=len(beliefs.hypotheses.starts),
                 census=census,
             )
-            self._shown = view, grow(beliefs, census, self._detections, self._verdicts)
+            teller, steps = Teller(beliefs, census, self._detections), self._ancestry.steps
+            self._shown = view, publish(beliefs, teller, steps, self._verdicts.standing)
         return self._shown
 
 

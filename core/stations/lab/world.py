@@ -8,9 +8,9 @@ from core.hypotheses import HypothesisTree, Judge
 from core.messages import Command, Message, Row
 from core.messages.robot import Objects
 from core.stations.lab.part import Context, Part
-from core.world.doubts import TREE
 from core.world.knowledge import KnowledgeBase
 from core.world.model import ObjectRow, WorldModel, WorldView
+from core.world.tree import TREE
 
 _ORIGIN = Pose(0.0, 0.0, 0.0)
 

@@ -37,7 +37,7 @@ def test_asking_selecting_and_the_correction(console, qtbot):
 def test_a_click_shows_a_rival_world_and_confirms_it(console):
     panel, tree = panel_of(console.open("demo:cups", at=14)), console.workspace.tree
     before = console.workspace.view.grab().toImage()
-    rival = console.snapshot.trees[-1].nodes[-1]
+    rival = console.snapshot.trees[-1].nodes[-2]
     console.click(tree.view, tree.view.pixel_of(rival.key).toPoint())
     assert "Detection D1: new cup" in tree.explanation.text()
     assert console.workspace.view.grab().toImage() != before

@@ -15,9 +15,9 @@ from core.hypotheses import Judge
 from core.messages.robot import Detection, Objects
 from core.settings.world import WorldSettings
 from core.world import beliefs
-from core.world.doubts import TREE
 from core.world.knowledge import ConstantVelocity, Kind, Knowledge, KnowledgeBase
 from core.world.model import ObjectRow
+from core.world.tree import TREE
 from devices.knowledge import read_knowledge
 from devices.simulators.tabletop_ants import Ants
 
@@ -34,6 +34,10 @@ def watch(model, seconds, *seen, visible=None, pose=ORIGIN, **settings):
         look = Objects((model.beliefs.time or 0.0) + 0.1, seen, "map", visible)
         outputs = model.observe(look, pose, WorldSettings(**settings))
     return {row.object_id: row for row in outputs if isinstance(row, ObjectRow)}
+
+
+def open_nodes(model):
+    return [node for node in model.tree().nodes if node.judgeable]
 
 
 @pytest.fixture
@@ -138,7 +142,7 @@ def test_clusters_part_again_after_a_meeting(model):
     for x in np.linspace(-0.6, 0.6, 25):
         rows = watch(model, 0.1, Detection((x, 0.0), 0.02), Detection((-x, 0.03), 0.02))
     assert (rows[1].x_m, rows[2].x_m) == pytest.approx((0.6, -0.6), abs=0.02)
-    assert model.view().clusters == 2
+    assert len(model.beliefs.hypotheses.starts) == 2
 
 
 def test_questions(model):
@@ -155,7 +159,7 @@ def test_questions(model):
 
 
 def test_an_answer_sums_over_hypotheses(in_doubt):
-    moved, new = in_doubt.tree().nodes[3:]
+    moved, new = open_nodes(in_doubt)[:2]
     places = in_doubt.view().census.where("cup").places
     assert moved.explanation == "Detection D1: red cup 1"
     assert "D1: new red cup" in new.explanation
@@ -164,23 +168,48 @@ def test_an_answer_sums_over_hypotheses(in_doubt):
 
 
 @pytest.mark.parametrize(
-    ("node", "verdict"), [(3, "ruled out"), (4, "confirmed"), (1, "ruled out")]
+    ("node", "verdict"), [(0, "ruled out"), (1, "confirmed"), (2, "ruled out")]
 )
 def test_a_verdict_holds_and_can_be_taken_back(in_doubt, node, verdict):
-    before = in_doubt.tree().nodes
+    before = open_nodes(in_doubt)
     in_doubt.judge(Judge(TREE, before[node].key, verdict))
     assert len(watch(in_doubt, 0.5, visible=NOWHERE)) == 2
     assert verdict in {node.verdict for node in in_doubt.tree().nodes}
     in_doubt.judge(Judge(TREE, before[node].key, None))
-    after = in_doubt.tree().nodes
+    after = open_nodes(in_doubt)
     assert [node.key for node in after] == [node.key for node in before]
-    assert after[3].probability == pytest.approx(before[3].probability, abs=0.01)
+    assert after[0].probability == pytest.approx(before[0].probability, abs=0.01)
     assert len(in_doubt.view().objects) == 1
+
+
+@pytest.mark.parametrize("still_there", [True, False])
+def test_the_tree_remembers_how_a_doubt_was_settled(in_doubt, still_there):
+    watch(in_doubt, 6, cup(1.6, 0), *[cup(0.8, 0)] * still_there)
+    tree = in_doubt.tree()
+    moved, new = (
+        next(node for node in tree.nodes if node.label.startswith(words))
+        for words in ("red cup 1 seen", "new red cup")
+    )
+    kept, dropped = (new, moved) if still_there else (moved, new)
+    assert kept in tree.branch(tree.best)
+    assert (dropped.parent, dropped.pruned, dropped.probability) == (kept.parent, True, 0)
+    assert tree.nodes[0].label == "red cup 1 found"
+
+
+def test_the_rivals_of_independent_doubts_share_out_their_parent():
+    model = model_with("ants")
+    for look, _ in ant_frames(Ants(12), seed=1, duration=3.0):
+        model.observe(look, ORIGIN, WorldSettings())
+        shares = {None: 1.0}
+        for node in model.tree().nodes:
+            shares[node.parent] -= node.probability
+            shares[node.key] = node.probability
+        assert min(shares.values()) > -1e-9
 
 
 def test_an_old_doubt_is_settled(in_doubt):
     watch(in_doubt, 1.5, visible=NOWHERE, history=2.0)
-    assert in_doubt.view().hypotheses == 1
+    assert len(in_doubt.beliefs.hypotheses.cluster) == 1
 
 
 def test_objects_survive_a_change_of_knowledge_and_method(model):
