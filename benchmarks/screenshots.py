@@ -4,20 +4,24 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QRect, Qt
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QPixmap
 
 from console.preferences import Preferences
 from console.runtime import Run
 from console.shell.application import application
-from console.shell.screenshot import save_picture, settle, still_window
+from console.shell.screenshot import settle, still_window
+from console.shell.start import FEATURED
 from console.shell.window import MainWindow
+from console.widgets.flash import save_picture, steady
 from console.widgets.theme import theme
 from core.decisions import Accept
 from devices.simulators.scenario import demo_path, demos, open_scenario
 from resources import DEMOS
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-CARD_WIDTH, CARD_SHAPE = 440, 0.55
+CARD, FEATURED_CARD = QSize(500, 360), QSize(1550, 910)  # dots: the largest cards, at 200 %
+DENSITY = 3  # dots to a pixel, at which a card's picture is drawn
 
 
 class Pose(NamedTuple):
@@ -43,16 +47,22 @@ USUAL = Pose(40)
 def _card(window: MainWindow, name: str) -> None:
     """The middle of the picture, without the figures in its corners."""
     view = window.stage.workspace.view
-    afloat = demos()[name].kind == "boats"
-    part = (
-        QRect(0, 0, 600, round(600 * CARD_SHAPE))
-        if afloat
-        else view.rect().adjusted(130, 16, -130, -16)
-    )
-    part.moveCenter(view.rect().center())
-    picture = view.grab(part.translated(0, -90 * afloat))
+    dots = FEATURED_CARD if name == FEATURED else CARD
+    if demos()[name].kind == "boats":
+        width, lift = (640, 75) if name == FEATURED else (350, 95)
+    else:
+        width, lift = (
+            min(view.width() - 260, (view.height() - 20) * dots.width() // dots.height()),
+            0,
+        )
+    part = QRect(0, 0, width, width * dots.height() // dots.width())
+    part.moveCenter(view.rect().center() - QPoint(0, lift))
+    picture = QPixmap(part.size() * DENSITY)
+    picture.setDevicePixelRatio(DENSITY)
+    with steady():
+        view.render(picture, QPoint(), part)
     smooth = Qt.TransformationMode.SmoothTransformation
-    picture.scaledToWidth(CARD_WIDTH, smooth).save(str(DEMOS / f"{name}.jpg"), quality=85)
+    picture.scaledToWidth(dots.width(), smooth).save(str(DEMOS / f"{name}.jpg"), quality=85)
 
 
 def _shoot(name: str, pose: Pose) -> None:

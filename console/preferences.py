@@ -8,7 +8,7 @@ import tomli_w
 
 from core.errors import InputError
 from devices.storage import set_aside, write_atomically
-from devices.text import read_toml
+from devices.text import NewerFormatError, check_version, read_toml
 
 VERSION = 1
 _Value = TypeVar("_Value")
@@ -46,14 +46,14 @@ class Preferences:
 
     def _load(self, path: Path) -> None:
         try:
-            self._values = read_toml(path)
+            values = read_toml(path)
+            check_version(values.get("version"), VERSION, path)
+        except NewerFormatError as error:
+            self.problem, self._path = f"{error}. It is left as it is.", None
         except InputError as error:
             try:
                 self.problem = f"{error}. It is kept as {set_aside(path).name}."
             except OSError:
                 self.problem, self._path = str(error), None
-        if self.get("version", VERSION) > VERSION:
-            self.problem, self._path = (
-                f"{path}: from a newer Crossfix, so it is left as it is",
-                None,
-            )
+        else:
+            self._values = values

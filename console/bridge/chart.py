@@ -24,6 +24,7 @@ def ring_spacing(display: Display) -> float:
 
 class LandLayer(Layer[BridgeSnapshot]):
     name = "Charted land"
+    hint = "The shoreline of a map. Echoes on it are not tracked"
     ink = "shore"
     depth = 10
 
@@ -39,6 +40,7 @@ class LandLayer(Layer[BridgeSnapshot]):
 
 class LearntLandLayer(Layer[BridgeSnapshot]):
     name = "Learnt shore"
+    hint = "Where the radar has kept seeing land"
     ink = "shore"
     depth = 12
 
@@ -56,6 +58,7 @@ class LearntLandLayer(Layer[BridgeSnapshot]):
 
 class RingsLayer(Layer[BridgeSnapshot]):
     name = "Rings and bearings"
+    hint = "Range rings round the antenna, and the bearing scale"
     ink = "grid"
     depth = 25
 
@@ -63,31 +66,24 @@ class RingsLayer(Layer[BridgeSnapshot]):
         self._display = display
 
     def status(self, snapshot: BridgeSnapshot) -> str:
-        return (
-            "from the bow"
-            if snapshot.reference == "bow"
-            else "true"
-            if not snapshot.readings.magnetic
-            else "magnetic"
-        )
+        if snapshot.reference == "bow":
+            return "from the bow"
+        return "magnetic" if snapshot.readings.magnetic else "true"
 
     def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
         centre, radius, scale = snapshot.antenna, self._display.radius, canvas.camera.scale
         spacing = ring_spacing(self._display)
-        canvas.pen("grid")
-        for ring in range(1, math.ceil(radius / spacing - 0.02)):
-            canvas.circle(centre, ring * spacing * scale)
-        canvas.pen("faint")
-        canvas.circle(centre, radius * scale)
+        inner = spacing * np.arange(1, math.ceil(radius / spacing - 0.02))
+        canvas.rings(centre, inner * scale, "grid")
+        canvas.rings(centre, [radius * scale], "faint")
         spokes = unit(from_compass(_TICKS))
         lengths = np.where(_TICKS % 30 == 0, 9, np.where(_TICKS % 10 == 0, 6, 3))[:, None] / scale
         canvas.segments(centre + radius * spokes, centre + (radius + lengths) * spokes, "muted")
-        for degrees, spoke in zip(_TICKS[::6], spokes[::6], strict=True):
-            outward = 18 + 5 * abs(float(canvas.camera.toward(direction(spoke))[0]))
-            canvas.text(
-                canvas.camera.to_screen(centre + (radius + outward / scale) * spoke),
-                f"{degrees:03.0f}",
-            )
+        toward = canvas.camera.toward(direction(spokes[::6]))
+        outward = radius * scale + 18 + 5 * np.abs(toward[:, :1])
+        pixels = canvas.camera.to_screen(centre) + outward * toward
+        for degrees, pixel in zip(_TICKS[::6].tolist(), pixels, strict=True):
+            canvas.text(pixel, f"{degrees:03.0f}")
 
 
 class OwnShipLayer(Layer[BridgeSnapshot]):
@@ -134,8 +130,8 @@ class OwnShipLayer(Layer[BridgeSnapshot]):
         canvas.readouts(
             "top right",
             [
-                ("RANGE", display.distance(display.radius)),
-                ("RINGS", display.distance(ring_spacing(display))),
+                ("RANGE", units.scale(display.radius, display.miles)),
+                ("RINGS", units.scale(ring_spacing(display), display.miles)),
                 ("VIEW", display.orientation(snapshot)),
                 ("VECTORS", f"{display.vector_time / 60:g} min {display.motion(snapshot)}"),
             ],

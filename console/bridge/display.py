@@ -1,20 +1,23 @@
 """The operator's choices for the radar display. They are remembered."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from console.preferences import Preferences
 from console.widgets import units
-from core.geometry import NAUTICAL_MILE, direction, wrap
+from core.geometry import NAUTICAL_MILE, Floats, direction, length, wrap
 from core.navigation.navigator import UP
 from core.stations.bridge import BridgeSnapshot
 from core.vessels import Target
 
-MILES_FROM = 1.4 * NAUTICAL_MILE  # of the range shown
+MILES_FROM = 1.4 * NAUTICAL_MILE  # of the range shown, or of a distance beyond it
 NEW_COURSE = math.radians(25)  # an alteration after which course-up turns the picture
 STEERAGE_WAY = 0.5  # m/s; slower, the course over ground is noise
+MOST_AWAKE = 8  # ships that only AIS knows and that are shown in full
 
 
 class Option(NamedTuple):
@@ -40,6 +43,7 @@ class Display(QObject):
         super().__init__()
         self._preferences = preferences
         self._course = math.nan  # that course-up holds at the top
+        self._awake: tuple[BridgeSnapshot, int | None, list[Target]] | None = None
         self.selected: int | None = None
         self.radius = 800.0  # m, of the picture
 
@@ -58,8 +62,7 @@ class Display(QObject):
 
     @property
     def miles(self) -> bool:
-        choice = self.chosen(UNITS)
-        return self.radius >= MILES_FROM if choice == "by range" else choice == "NM"
+        return self._in_miles(self.radius)
 
     @property
     def vector_time(self) -> float:
@@ -73,9 +76,12 @@ class Display(QObject):
 
     def distance(self, metres: float) -> str:
         """No finer than a metre, which is more than a radar can tell."""
-        if not self.miles and metres < 10:
-            return f"{metres:.0f} m"
-        return units.distance(metres, self.miles)
+        miles = self._in_miles(max(self.radius, metres))
+        return units.distance(metres, miles) if miles or metres >= 10 else f"{metres:.0f} m"
+
+    def _in_miles(self, metres: float) -> bool:
+        choice = self.chosen(UNITS)
+        return metres >= MILES_FROM if choice == "by range" else choice == "NM"
 
     def motion(self, snapshot: BridgeSnapshot) -> str:
         """Without position and heading there is no ground to move over."""
@@ -104,6 +110,30 @@ class Display(QObject):
     def target(self, snapshot: BridgeSnapshot) -> Target | None:
         """The selected one, while it lasts."""
         return next((target for target in snapshot.targets if target.id == self.selected), None)
+
+    def awake(self, snapshot: BridgeSnapshot) -> list[Target]:
+        """All but the sleeping AIS targets, the most important first. Several layers ask."""
+        if not (self._awake and self._awake[0] is snapshot and self._awake[1] == self.selected):
+            wanted = {*snapshot.dangerous, self.selected}
+            self._awake = snapshot, self.selected, _awake(snapshot, wanted)
+        return self._awake[2]
+
+
+def _awake(snapshot: BridgeSnapshot, wanted: set[int | None]) -> list[Target]:
+    """A ship that only AIS knows is awake if it is wanted, or among the nearest under way."""
+    ranges = length(positions(snapshot.targets) - snapshot.own.position)
+    chosen, ships = [], 0
+    for index in ranges.argsort().tolist():
+        target = snapshot.targets[index]
+        spare = not target.by_radar and not target.stationary and ships < MOST_AWAKE
+        ships += spare
+        if target.by_radar or spare or target.id in wanted:
+            chosen.append(target)
+    return sorted(chosen, key=lambda target: target.id not in wanted)
+
+
+def positions(targets: Sequence[Target]) -> Floats:
+    return np.array([target.position for target in targets]).reshape(-1, 2)
 
 
 def _seconds(choice: str) -> float:

@@ -73,6 +73,7 @@ class CostLayer(Layer[BridgeSnapshot]):
     """What the search paid to be in each cell, at the trial's time."""
 
     name = "Cost grid"
+    hint = "What the search for a path kept away from: the deeper the shade, the more so"
     ink = "warning"
     depth = 12
     visible = False

@@ -3,12 +3,11 @@
 from console.bridge.display import Display
 from console.widgets import units
 from console.widgets.canvas import Canvas
-from console.widgets.plan import Layer, PlanView, Tool
+from console.widgets.plan import FINGERTIP, Layer, PlanView, Tool
 from core.geometry import Floats, direction, length, unit
 from core.stations.bridge import BridgeSnapshot
 
 MOST_MARKERS = 2
-FINGERTIP = 20  # pixels
 INKS = (5, 3)
 
 

@@ -1,6 +1,9 @@
 """The selected target's speed, course and model probabilities over time."""
 
 import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout
 
 from console.bridge.display import Display
 from console.widgets.controls import label, row
@@ -22,8 +25,15 @@ class MotionPanel(Panel[BridgeSnapshot]):
         self.course = TimePlot("Course, °", [Series("", "accent")])
         shares = [Series(name, ink, dashed=ink % 2 == 1) for ink, name in enumerate(MODELS)]
         self.models = TimePlot("Models", shares, (0, 1))
-        self.hint = label("Click a tracked target to see its last six minutes.", "muted")
-        self.setLayout(row(self.hint, self.speed, self.course, self.models, margin=6))
+        self.hint = label("Click a tracked target to see its last six minutes.", "muted", wrap=True)
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._box = row(self.hint, self.speed, self.course, self.models, margin=6)
+        self.setLayout(self._box)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        way = QBoxLayout.Direction
+        wide = self.width() > 1.6 * self.height()
+        self._box.setDirection(way.LeftToRight if wide else way.TopToBottom)
 
     def refresh(self, snapshot: BridgeSnapshot) -> None:
         page = snapshot.logbook.targets.get(self._display.selected or 0)

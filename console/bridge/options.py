@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 
 import shapely
-from PySide6.QtWidgets import QComboBox, QFrame, QGridLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout
 
 from console.bridge.display import OPTIONS, Display
-from console.widgets.controls import STRETCH, button, column, label, row
-from console.widgets.files import ask_open, ask_save
+from console.widgets.controls import STRETCH, button, column, label, row, scrolled
+from console.widgets.files import ask_open, save_text
 from console.widgets.panel import Desk, Panel
 from core.errors import InputError
 from core.messages.base import Configure
@@ -17,7 +17,6 @@ from core.messages.maps import Chart
 from core.stations.bridge import BridgeSnapshot
 from core.stations.bridge.shores import LoadShore, as_chart
 from devices.geojson import chart_text, read_map
-from devices.storage import write_atomically
 
 SHORE_FILES = "Shorelines (*.geojson *.json *.gz)"
 ALIGNED = (math.radians(0.3), 0.005)  # a lesser error of bearing and of range is not worth mending
@@ -38,20 +37,22 @@ class OptionsPanel(Panel[BridgeSnapshot]):
             box.textActivated.connect(partial(display.choose, option))
             grid.addWidget(label(option.title, "muted"), index // 2, index % 2 * 2)
             grid.addWidget(box, index // 2, index % 2 * 2 + 1)
+        grid.setColumnStretch(1, 1)
+        grid.setColumnStretch(3, 1)
         self.save = button("Save…", self._ask_save)
         self.load = button("Load…", self._ask_load)
         self.forget = button("Forget", lambda: desk.send(LoadShore()))
         self.advice = label(wrap=True)
         self.apply = button("Apply", self._calibrate, hint="Change the radar's calibration so")
-        shore = row(label("Learnt shore", "muted"), STRETCH, self.save, self.load, self.forget)
+        shore = row(self.save, self.load, self.forget)
         calibration = row(self.advice, self.apply)
         calibration.setStretch(0, 1)
-        sheet, scroll = QWidget(), QScrollArea()
-        sheet.setLayout(column(grid, shore, calibration, STRETCH, margin=10, spacing=12))
-        scroll.setWidget(sheet)
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        self.setLayout(column(scroll))
+        parts = (
+            *(label("DISPLAY", "heading"), grid),
+            *(label("\nLEARNT SHORE", "heading"), shore),
+            *(label("\nCALIBRATION", "heading"), calibration),
+        )
+        self.setLayout(column(scrolled(column(*parts, STRETCH, margin=10))))
 
     def refresh(self, snapshot: BridgeSnapshot) -> None:
         self._snapshot = snapshot
@@ -91,16 +92,7 @@ class OptionsPanel(Panel[BridgeSnapshot]):
             self._desk.notify("Without position and heading the shore has no place to be saved at.")
             return
         text = chart_text(as_chart(self._snapshot.learnt_land, self._snapshot.frame))
-        save = partial(self._save, text)
-        ask_save(self, "Save the learnt shore", SHORE_FILES, Path("shore.geojson"), save)
-
-    def _save(self, text: str, path: Path) -> None:
-        try:
-            write_atomically(path, text)
-        except OSError as error:
-            self._desk.notify(f"{path}: cannot be saved: {error.strerror}")
-        else:
-            self._desk.notify(f"The learnt shore is saved as {path.name}.")
+        save_text(self, "the learnt shore", SHORE_FILES, "shore.geojson", text, self._desk.notify)
 
     def _ask_load(self) -> None:
         ask_open(self, "Load a learnt shore", SHORE_FILES, self._load)

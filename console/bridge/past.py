@@ -4,7 +4,6 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from console.bridge.display import Display
-from console.bridge.symbols import awake
 from console.widgets.canvas import Canvas
 from console.widgets.plan import Layer
 from core.geometry import Floats
@@ -18,6 +17,7 @@ DOTS = 4  # past positions, over as long a time as a vector shows
 
 class PlotsLayer(Layer[BridgeSnapshot]):
     name = "Plots of the last scan"
+    hint = "The centre of each echo"
     ink = "echo"
     depth = 30
 
@@ -54,6 +54,7 @@ class TrailsLayer(Layer[BridgeSnapshot]):
 
 class PastPositionsLayer(Layer[BridgeSnapshot]):
     name = "Past positions"
+    hint = "Where each target was, at equal times"
     ink = "muted"
     depth = 55
 
@@ -66,15 +67,22 @@ class PastPositionsLayer(Layer[BridgeSnapshot]):
     def dots(self, snapshot: BridgeSnapshot) -> Floats:
         moments = snapshot.time - self._display.vector_time / DOTS * np.arange(1, DOTS + 1)
         true = self._display.motion(snapshot) == "true" or not snapshot.own.velocity.any()
-        found = [np.empty((0, 2))]
-        for target in awake(snapshot, self._display):
-            page = snapshot.logbook.targets.get(target.id)
-            if page is not None and not (true and target.stationary):
-                times = page[:, TIME]
-                known = moments[(moments >= times[0]) & (moments <= times[-1])]
-                places = _places(page, snapshot, self._display).T
-                found.append(np.transpose([np.interp(known, times, axis) for axis in places]))
-        return np.concatenate(found)
+        pages = [
+            page
+            for target in self._display.awake(snapshot)
+            if not (true and target.stationary)
+            and (page := snapshot.logbook.targets.get(target.id)) is not None
+        ]
+        if not pages:
+            return np.empty((0, 2))
+        # The pages are laid end to end in time, so that one interpolation serves them all.
+        entries, counts = np.concatenate(pages), np.array([len(page) for page in pages])
+        times, ends = entries[:, TIME], counts.cumsum()
+        known = (moments >= times[ends - counts, None]) & (moments <= times[ends - 1, None])
+        shifts = np.arange(len(pages)) * (np.ptp(times) + 1)
+        asked, along = (moments + shifts[:, None])[known], times + shifts.repeat(counts)
+        places = _places(entries, snapshot, self._display).T
+        return np.transpose([np.interp(asked, along, axis) for axis in places])
 
     def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
         canvas.dots(self.dots(snapshot), "muted", 3.0)

@@ -18,7 +18,7 @@ from core.stations.bridge.radar import Video
 AGES = 8  # steps in which an echo fades during a turn
 FADE = 0.4  # share of its brightness that it has lost by then
 DOPPLER = {15: "approaching", 14: "receding"}  # amplitudes, and their roles in the palette
-MOST_PIXELS = 1400  # across the picture; a finer screen gets it scaled up
+MOST_PIXELS = 2200  # across the picture; a finer screen gets it scaled up
 
 
 class PolarBuffer:
@@ -62,6 +62,7 @@ class PolarBuffer:
 
 class PictureLayer(Layer[BridgeSnapshot]):
     name = "Radar picture"
+    hint = "The echoes of the last turn of the antenna; the older, the fainter"
     ink = "echo"
     depth = 20
 
@@ -89,8 +90,7 @@ class PictureLayer(Layer[BridgeSnapshot]):
         )
         if box.isEmpty():
             return
-        ratio = canvas.painter.device().devicePixelRatioF()
-        density = max(1.0, min(ratio, MOST_PIXELS / min(box.width(), box.height())))
+        density = max(1.0, min(canvas.density, MOST_PIXELS / min(box.width(), box.height())))
         cells_a_pixel = video.frames[-1].cells.shape[1] / (reach * density)
         pooling = 2 ** max(0, min(math.ceil(math.log2(cells_a_pixel)), 7))
         self._buffer.update(video, snapshot.reference, pooling, canvas.moment)
@@ -117,23 +117,15 @@ class PictureLayer(Layer[BridgeSnapshot]):
         columns = self._buffer.cells.shape[1]
         key = (box.getRect(), x, y, reach, density, columns)
         if key != self._table_key:
-            right = (
-                box.left()
-                - x
-                + (np.arange(round(box.width() * density), dtype=np.float32) + 0.5) / density
+            across, down = (
+                (np.arange(round(pixels * density), dtype=np.float32) + 0.5) / density
+                for pixels in (box.width(), box.height())
             )
-            up = (
-                y
-                - box.top()
-                - (np.arange(round(box.height() * density), dtype=np.float32)[:, None] + 0.5)
-                / density
-            )
+            right, up = box.left() - x + across, y - box.top() - down[:, None]
             rows = (np.arctan2(up, right) / ROW_ANGLE + (ROWS + 0.5)).astype(np.int32) & (ROWS - 1)
             cells = np.minimum(np.sqrt(right**2 + up**2) * ((columns - 1) / reach), columns - 1)
-            self._table_key, self._table = (
-                key,
-                (rows * columns + cells.astype(np.int32)).astype(np.intp),
-            )
+            self._table = (rows * columns + cells.astype(np.int32)).astype(np.intp)
+            self._table_key = key
         return self._table
 
     def _colour_table(self, palette: Palette, doppler: bool) -> list[int]:

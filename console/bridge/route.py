@@ -3,12 +3,12 @@
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QWidget
+from PySide6.QtWidgets import QCheckBox
 
 from console.bridge.display import Display
 from console.widgets import units
 from console.widgets.canvas import Canvas
-from console.widgets.controls import STRETCH, button, column, label, row, tip
+from console.widgets.controls import STRETCH, button, column, label, row, scrolled, tip
 from console.widgets.files import ask_open
 from console.widgets.panel import Desk, Panel
 from console.widgets.plan import Layer, Tool
@@ -33,6 +33,7 @@ def _waypoints(canvas: Canvas, points: Floats, ink: str) -> None:
 
 class RouteLayer(Layer[BridgeSnapshot]):
     name = "Route"
+    hint = "Where own ship means to go. Draw it with W, or load it in Pilot"
     ink = "muted"
     depth = 35
 
@@ -95,13 +96,8 @@ class PilotPanel(Panel[BridgeSnapshot]):
         self.load = button("Load…", lambda: ask_open(self, "Load a route", GPX_FILES, self._load))
         self.clear = button("Clear", lambda: desk.post(route_packet(0.0, np.empty((0, 2)))))
         route = row(label("Route", "muted"), STRETCH, self.load, self.clear)
-        sheet, scroll = QWidget(), QScrollArea()
         parts = route, self.harbour, self.limits, self.encounters, STRETCH
-        sheet.setLayout(column(*parts, margin=10, spacing=10))
-        scroll.setWidget(sheet)
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        self.setLayout(column(scroll))
+        self.setLayout(column(scrolled(column(*parts, margin=10, spacing=10))))
 
     def refresh(self, snapshot: BridgeSnapshot) -> None:
         self._snapshot, pilot = snapshot, snapshot.pilot

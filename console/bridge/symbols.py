@@ -1,11 +1,9 @@
 """Targets in the symbols of IMO SN.1/Circ.243, with their vectors, ellipses and labels."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF
 
-from console.bridge.display import Display
+from console.bridge.display import Display, positions
 from console.widgets.canvas import SIGMAS_95, Canvas, polygon
 from console.widgets.plan import Layer
 from core.filters import square_root
@@ -15,37 +13,18 @@ from core.stations.bridge.guard import LOST
 from core.vessels import Target
 
 RADIUS, BRACKET = 7.0, 15.0  # pixels
-MOST_AWAKE = 8  # ships that only AIS knows and that are shown in full
 CROWD = 15  # targets, beyond which the stationary ones go unlabelled
 MOST_LABELS = 30
-DIM = 0.3  # the opacity of the dark phase of a flash
+SLEEPING = 0.5  # the size of a sleeping target's symbol
+DIM = 0.45  # the opacity of the dark phase of a flash
 
 # Outlines in pixels, as pairs of points (x + iy) on lines, with the bow along x.
-_TRIANGLE = np.array([12, -8 + 7j, -8 + 7j, -8 - 7j, -8 - 7j, 12])
-_CROSS = RADIUS * np.array([-1 - 1j, 1 + 1j, -1 + 1j, 1 - 1j])
-_BRACKETS = BRACKET * np.outer([1, 1j, -1, -1j], [0.5 + 1j, 1 + 1j, 1 + 1j, 1 + 0.5j]).ravel()
+TRIANGLE = np.array([12, -8 + 7j, -8 + 7j, -8 - 7j, -8 - 7j, 12])
+CROSS = RADIUS * np.array([-1 - 1j, 1 + 1j, -1 + 1j, 1 - 1j])
+BRACKETS = BRACKET * np.outer([1, 1j, -1, -1j], [0.5 + 1j, 1 + 1j, 1 + 1j, 1 + 0.5j]).ravel()
+_ARCS = np.add.outer(np.arange(20, 360, 90), [0, 17, 17, 33, 33, 50]).ravel()
+BROKEN_CIRCLE = RADIUS * np.exp(1j * np.radians(_ARCS))
 _CIRCLE = unit(np.linspace(0, 2 * np.pi, 25))
-
-
-def positions(targets: Sequence[Target]) -> Floats:
-    return np.reshape([target.position for target in targets], (-1, 2))
-
-
-def awake(snapshot: BridgeSnapshot, display: Display) -> list[Target]:
-    """All but the sleeping AIS targets, the most important first.
-
-    A ship that only AIS knows is awake if dangerous, selected, or among the nearest under way.
-    """
-    wanted = snapshot.dangerous | {display.selected}
-    ranges = length(positions(snapshot.targets) - snapshot.own.position)
-    chosen, ships = [], 0
-    for index in np.argsort(ranges):
-        target = snapshot.targets[index]
-        spare = not target.by_radar and not target.stationary and ships < MOST_AWAKE
-        ships += spare
-        if target.by_radar or spare or target.id in wanted:
-            chosen.append(target)
-    return sorted(chosen, key=lambda target: target.id not in wanted)
 
 
 class _Selectable(Layer[BridgeSnapshot]):
@@ -66,11 +45,12 @@ class AisLayer(_Selectable):
     """Small triangles. Hiding them hides no ship that is awake."""
 
     name = "Sleeping AIS targets"
+    hint = "Ships that AIS reports, and that are neither near nor dangerous"
     ink = "muted"
     depth = 65
 
     def members(self, snapshot: BridgeSnapshot) -> list[Target]:
-        shown = {target.id for target in awake(snapshot, self._display)}
+        shown = {target.id for target in self._display.awake(snapshot)}
         return [target for target in snapshot.targets if target.id not in shown]
 
     def status(self, snapshot: BridgeSnapshot) -> str:
@@ -82,15 +62,17 @@ class AisLayer(_Selectable):
     def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
         ships = self.members(snapshot)
         canvas.pen("muted")
-        _stamp(canvas, [one for one in ships if one.status != "lost"], 0.5 * _TRIANGLE, turned=True)
-        _stamp(canvas, [one for one in ships if one.status == "lost"], 0.5 * _CROSS)
+        _stamp(
+            canvas, [one for one in ships if one.status != "lost"], SLEEPING * TRIANGLE, turned=True
+        )
+        _stamp(canvas, [one for one in ships if one.status == "lost"], SLEEPING * CROSS)
 
 
 class TargetLayer(_Selectable):
     depth = 70
 
     def members(self, snapshot: BridgeSnapshot) -> list[Target]:
-        return awake(snapshot, self._display)
+        return self._display.awake(snapshot)
 
     def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
         targets = self.members(snapshot)
@@ -100,14 +82,11 @@ class TargetLayer(_Selectable):
             for status in ("acquiring", "tracked", "lost")
         )
         canvas.pen("muted")
-        for x, y in canvas.camera.to_screen(positions(acquiring)).tolist():
-            box = QRectF(x - RADIUS, y - RADIUS, 2 * RADIUS, 2 * RADIUS)
-            for start in range(20, 360, 90):
-                canvas.painter.drawArc(box, 16 * start, 16 * 50)
+        _stamp(canvas, acquiring, BROKEN_CIRCLE)
         safe = [target for target in tracked if target.id not in snapshot.dangerous]
         self._tracked(canvas, snapshot, safe, "text", 1.0, 1.0)
         canvas.pen("warning", 3.0, opacity=DIM if LOST in dark else 1.0)
-        _stamp(canvas, lost, _CROSS)
+        _stamp(canvas, lost, CROSS)
         for target in tracked:
             if target.id in snapshot.dangerous:
                 opacity = DIM if f"cpa/{target.id}" in dark else 1.0
@@ -116,7 +95,7 @@ class TargetLayer(_Selectable):
             if not selected.stationary:
                 canvas.ellipse(selected.position, selected.covariance[:2, :2], "accent")
             canvas.pen("accent", 2.0)
-            _stamp(canvas, [selected], _BRACKETS)
+            _stamp(canvas, [selected], BRACKETS)
 
     def _tracked(
         self,
@@ -131,8 +110,8 @@ class TargetLayer(_Selectable):
         echoes = positions([target for target in targets if target.by_radar])
         for x, y in canvas.camera.to_screen(echoes).tolist():
             canvas.painter.drawEllipse(QPointF(x, y), RADIUS, RADIUS)
-        _stamp(canvas, [one for one in targets if one.mmsi is not None], _TRIANGLE, turned=True)
-        velocities = np.reshape([target.velocity for target in targets], (-1, 2))
+        _stamp(canvas, [one for one in targets if one.mmsi is not None], TRIANGLE, turned=True)
+        velocities = np.array([target.velocity for target in targets]).reshape(-1, 2)
         if self._display.motion(snapshot) == "relative":
             velocities = velocities - snapshot.own.velocity
         moving = velocities.any(axis=1)
@@ -143,6 +122,7 @@ class TargetLayer(_Selectable):
 
 class EllipsesLayer(Layer[BridgeSnapshot]):
     name = "Covariance ellipses"
+    hint = "Where each radar target is, with 95 % certainty"
     ink = "accent"
     depth = 60
     visible = False
@@ -163,6 +143,7 @@ class LabelsLayer(Layer[BridgeSnapshot]):
     """Drawn last, so that a label gives way to the figures in the corners."""
 
     name = "Target labels"
+    hint = "The number of each target, and her name from AIS"
     depth = 90
 
     def __init__(self, display: Display) -> None:
@@ -170,7 +151,7 @@ class LabelsLayer(Layer[BridgeSnapshot]):
 
     def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
         wanted = snapshot.dangerous | {self._display.selected}
-        targets = awake(snapshot, self._display)
+        targets = self._display.awake(snapshot)
         crowd = len(targets) > CROWD
         named = [
             target
@@ -179,7 +160,8 @@ class LabelsLayer(Layer[BridgeSnapshot]):
             or not (target.status == "acquiring" or (crowd and target.stationary))
         ]
         for target in named[:MOST_LABELS]:
-            canvas.label(target.position, target.title, gap=12)
+            gap = BRACKET + 4 if target.id == self._display.selected else RADIUS + 5
+            canvas.label(target.position, target.title, gap=gap)
 
 
 def _stamp(canvas: Canvas, targets: list[Target], lines: np.ndarray, turned: bool = False) -> None:
@@ -191,5 +173,8 @@ def _stamp(canvas: Canvas, targets: list[Target], lines: np.ndarray, turned: boo
     if turned:
         courses = [canvas.camera.up if one.stationary else one.course for one in targets]
         bows = canvas.camera.toward(courses) @ (1, 1j)
-    points = (places[:, None] + bows[:, None] * lines).ravel().tolist()
-    canvas.painter.drawLines([QPointF(point.real, point.imag) for point in points])
+    draw_pairs(canvas, (places[:, None] + bows[:, None] * lines).ravel())
+
+
+def draw_pairs(canvas: Canvas, pixels: np.ndarray) -> None:
+    canvas.painter.drawLines([QPointF(point.real, point.imag) for point in pixels.tolist()])

@@ -9,7 +9,7 @@ from console.widgets.controls import button, column, label, row
 from console.widgets.panel import Desk, Panel
 from console.widgets.plots import Bars
 from console.widgets.table import Column, Table, TableRow
-from core.geometry import KNOT, direction, length
+from core.geometry import KNOT
 from core.stations.bridge import BridgeSnapshot
 from core.tracking.lookout import CancelTarget
 from core.vessels import MODELS, OwnShip, Target, closest_approach
@@ -75,12 +75,15 @@ class TargetsPanel(Panel[BridgeSnapshot]):
         self.models.show_values(list(zip(names, target.models, strict=True)))
 
     def _row(self, own: OwnShip, target: Target, dangerous: bool) -> TableRow:
-        offset, (cpa, tcpa) = target.position - own.position, closest_approach(own, target)
+        (east, north), (cpa, tcpa) = (
+            (target.position - own.position).tolist(),
+            closest_approach(own, target),
+        )
         closing, moving = 0 < tcpa < LONGEST_TCPA, not target.stationary
         cells = (
             f"{target.id} lost" if target.status == "lost" else target.title,
-            self._display.distance(float(length(offset))),
-            units.bearing(float(direction(offset))),
+            self._display.distance(math.hypot(east, north)),
+            units.bearing(math.atan2(north, east)),
             units.bearing(target.course if moving else None),
             f"{target.speed / KNOT:.1f}",
             self._display.distance(cpa) if closing else units.BLANK,
@@ -92,7 +95,7 @@ class TargetsPanel(Panel[BridgeSnapshot]):
 
 def _urgency(snapshot: BridgeSnapshot, target: Target) -> tuple[bool, bool, float]:
     """Dangers first, then whatever moves, each by range."""
-    distance = math.dist(target.position, snapshot.own.position)
+    distance = math.dist(target.position.tolist(), snapshot.own.position.tolist())
     return target.id not in snapshot.dangerous, target.stationary, distance
 
 

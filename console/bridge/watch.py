@@ -1,15 +1,14 @@
-"""Telling the lookout what to watch: guard zones, and echoes to acquire."""
+"""Telling the lookout what to watch: guard zones and echoes to acquire; and where it is blind."""
 
 import math
 
 import numpy as np
 
 from console.bridge.display import Display
-from console.bridge.markers import FINGERTIP
 from console.widgets.canvas import Canvas
 from console.widgets.panel import Desk
-from console.widgets.plan import Layer, PlanView, Tool
-from core.geometry import Floats, direction, length
+from console.widgets.plan import FINGERTIP, Layer, PlanView, Tool
+from core.geometry import Floats, direction, length, unit
 from core.messages.base import Configure
 from core.settings.tracking import Zone
 from core.stations.bridge import BridgeSnapshot
@@ -34,6 +33,28 @@ class ZoneLayer(Layer[BridgeSnapshot]):
         for number, zone in guard_zones(snapshot.settings.tracking).items():
             ink = "alarm" if f"zone/{number}" in ringing else "good"
             canvas.label(_draw(canvas, snapshot, zone, ink), f"Zone {number}", "muted")
+
+
+class BlankLayer(Layer[BridgeSnapshot]):
+    """Where the radar says that it does not transmit. It cannot be hidden: no echo there does
+    not mean no boat there."""
+
+    depth = 22
+
+    def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
+        state = snapshot.radar and snapshot.radar.state
+        if not state or not math.isfinite(snapshot.reach):
+            return
+        bow = snapshot.own.heading - math.radians(snapshot.settings.radar.bearing_offset)
+        for sector in (one for one in state.blanked if one.on):
+            sweep = (sector.end - sector.start) % 360
+            spokes = unit(bow - np.radians(sector.start + np.linspace(0, sweep, 61)))
+            outline = snapshot.antenna + snapshot.reach * np.vstack([(0, 0), spokes, (0, 0)])
+            canvas.area(outline, "muted", 0.14)
+            canvas.line(outline, "faint", 1.0)
+            shown = min(snapshot.reach, canvas.rect.height() / 2 / canvas.camera.scale)
+            middle = snapshot.antenna + 0.7 * shown * spokes[len(spokes) // 2]
+            canvas.text(canvas.camera.to_screen(middle), "BLANKED")
 
 
 class ZoneTool(Tool[BridgeSnapshot]):

@@ -5,6 +5,7 @@ import math
 from console.bridge.chart import LandLayer, LearntLandLayer, OwnShipLayer, RingsLayer
 from console.bridge.decision import BridgeDecision
 from console.bridge.display import MOTION, ORIENTATION, Display
+from console.bridge.legend import Legend
 from console.bridge.markers import MarkerLayer, MarkerTool
 from console.bridge.motion import MotionPanel
 from console.bridge.options import OptionsPanel
@@ -12,7 +13,7 @@ from console.bridge.past import PastPositionsLayer, PlotsLayer, TrailsLayer
 from console.bridge.picture import PictureLayer
 from console.bridge.symbols import AisLayer, EllipsesLayer, LabelsLayer, TargetLayer
 from console.bridge.targets import TargetsPanel
-from console.bridge.watch import AcquireTool, ZoneLayer, ZoneTool
+from console.bridge.watch import AcquireTool, BlankLayer, ZoneLayer, ZoneTool
 from console.widgets.controls import action
 from console.widgets.heat import HeatLayer
 from console.widgets.panel import Desk
@@ -39,6 +40,7 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
         self._reach = math.inf
         self.view.radius, self.view.zooms_to_pointer = display.radius, False
         lost = HeatLayer[BridgeSnapshot]("Lost targets", lambda now: now.lost, depth=8, top=0.1)
+        lost.hint = "Where a boat that has gone out of sight may be by now"
         self.targets = TargetsPanel(desk, display, self._toggle_history)
         self.options = OptionsPanel(desk, display)
         self.motion = MotionPanel(display)
@@ -47,6 +49,7 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
             LandLayer(),
             LearntLandLayer(),
             PictureLayer(),
+            BlankLayer(),
             RingsLayer(display),
             lost,
             lost.bar,
@@ -81,6 +84,9 @@ class BridgeWorkspace(Workspace[BridgeSnapshot]):
         display.changed.connect(self._redraw)
         display.changed.connect(self.refresh_panels)
         self.view.moved.connect(self._redraw)
+
+    def legend(self) -> Legend:
+        return Legend()
 
     def aim(self, snapshot: BridgeSnapshot) -> None:
         if snapshot.reach != self._reach and math.isfinite(snapshot.reach):

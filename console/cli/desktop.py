@@ -94,7 +94,7 @@ def _screenshot(arguments: argparse.Namespace, path: Path, seconds: float) -> "R
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     from console.cli.progress import Progress
     from console.shell.screenshot import still_window
-    from console.widgets.plan import save_picture
+    from console.widgets.flash import save_picture
 
     if not path.absolute().parent.is_dir():
         raise InputError(f"{path}: there is no folder {path.parent}")

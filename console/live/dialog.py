@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import msgspec
 from PySide6.QtCore import Qt, QTimer
@@ -15,10 +15,11 @@ from console.live.editor import DeviceEditor, Draft
 from console.live.links_table import link_row, links_table
 from console.live.monitor import MonitorDialog
 from console.live.trial import Trial
-from console.shell.settings_dialog import SettingsDialog
-from console.shell.stage import Stage
+from console.runtime.player import Playback
 from console.widgets.controls import STRETCH, button, column, label, row
 from console.widgets.files import ask_open
+from console.widgets.panel import Desk
+from console.widgets.settings_dialog import SettingsDialog
 from core.errors import InputError
 from core.links import LinkReport
 from core.settings import Settings
@@ -35,6 +36,15 @@ _NEW: dict[str, Draft] = {
 }
 _STARTS = {"New boat": ("Radar", "NMEA"), "New robot": ("Robot",)}
 _KINDS: dict[str, type[Device]] = {"radar": Radar, "nmea": Nmea, "robot": Robot}
+
+
+class Stage(Protocol):
+    """What the dialog needs of the run on screen."""
+
+    desk: Desk
+    playback: Playback | None
+
+    def configure(self, values: dict[str, Any]) -> None: ...
 
 
 class ConnectDialog(QDialog):
@@ -112,11 +122,11 @@ class ConnectDialog(QDialog):
         self.profiles.clear()
         self.profiles.addItems([*(one.name for one in self._shelved), *_STARTS])
         self._load_chosen(0)
-        self._complain("\n".join(problems))
+        self.problem.tell("\n".join(problems))
 
     def _load_chosen(self, index: int) -> None:
         self.test.setChecked(False)
-        self._complain("")
+        self.problem.tell("")
         profile = self._loaded = self._shelved[index] if index < len(self._shelved) else None
         self._drafts = list(msgspec.to_builtins(profile.devices)) if profile else []
         self._settings, self._maps = (dict(profile.settings), profile.maps) if profile else ({}, ())
@@ -225,17 +235,17 @@ class ConnectDialog(QDialog):
         try:
             path, testing = self._write(self._profile()), self.test.isChecked()
         except ValueError as error:
-            return self._complain(str(error))
+            return self.problem.tell(str(error))
         self._fill_profiles(self._loaded)
         self.test.setChecked(testing)
-        return self._complain(f"Saved. From a terminal: crossfix live {path.stem}")
+        return self.problem.tell(f"Saved. From a terminal: crossfix live {path.stem}")
 
     def _go(self) -> None:
         """A profile that cannot be saved is no reason not to connect."""
         try:
             profile = self._profile()
         except ValueError as error:
-            return self._complain(str(error))
+            return self.problem.tell(str(error))
         self.trial.close()
         self.test.setChecked(False)
         self._connect(profile)
@@ -243,12 +253,8 @@ class ConnectDialog(QDialog):
             if profile != self._loaded:
                 self._write(profile)
         except InputError as error:
-            return self._complain(f"Connecting, but not saved. {error}")
+            return self.problem.tell(f"Connecting, but not saved. {error}")
         return self.accept()
-
-    def _complain(self, text: str) -> None:
-        self.problem.setText(text)
-        self.problem.setVisible(bool(text))
 
     def _choose_maps(self) -> None:
         def take(paths: list[Path]) -> None:
@@ -256,7 +262,7 @@ class ConnectDialog(QDialog):
                 for path in paths:
                     open_map(path)
             except InputError as error:
-                self._complain(str(error))
+                self.problem.tell(str(error))
             else:
                 self._maps = tuple(map(str, paths))
 

@@ -1,15 +1,14 @@
 """The Devices panel: the radar's controls, the output to a plotter, and the state of each link."""
 
-from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QScrollArea, QWidget
+from PySide6.QtWidgets import QCheckBox
 
 from console.live.links_table import link_row, links_table
 from console.live.monitor import MonitorDialog
 from console.live.radar_controls import RadarControls
-from console.widgets.controls import STRETCH, action, button, column, label, row
-from console.widgets.files import ask_save
+from console.widgets.controls import STRETCH, action, button, column, label, row, scrolled
+from console.widgets.files import save_text
 from console.widgets.panel import Desk, Panel
 from console.widgets.table import ROW_HEIGHT
 from console.widgets.workspace import Workspace
@@ -19,7 +18,6 @@ from core.stations.bridge import BridgeSnapshot
 from core.stations.bridge.relay import waypoints
 from devices.gpx import route_text
 from devices.links.source import LiveSource
-from devices.storage import write_atomically
 
 
 class DevicesPanel(Panel[Snapshot]):
@@ -36,10 +34,8 @@ class DevicesPanel(Panel[Snapshot]):
         self.raw = button("Raw data…", self._show_monitor)
         foot = row(self.detail, self.raw)
         foot.setStretch(0, 1)
-        sheet, scroll = QWidget(), QScrollArea(widgetResizable=True)
-        sheet.setLayout(column(self.radar, self.output, self.links, foot, STRETCH, margin=10))
-        scroll.setWidget(sheet)
-        self.setLayout(column(scroll))
+        sheet = column(self.radar, self.output, self.links, foot, STRETCH, margin=10)
+        self.setLayout(column(scrolled(sheet)))
         self.raw.setVisible(self._live)
         if self._desk.source.workspace == "bridge":
             save = action(self, "Save the accepted path as GPX…", self._ask_gpx)
@@ -57,7 +53,9 @@ class DevicesPanel(Panel[Snapshot]):
         if bridge:
             locked = "Listening only." * bool(radar and not radar.sends)
             self.radar.refresh(bridge.radar, locked if self._live else "As recorded.")
-            self.radar.diagnose(radar.text if radar and radar.state in ("silent", "down") else "")
+            self.radar.problem.tell(
+                radar.text if radar and radar.state in ("silent", "down") else ""
+            )
             takers = ", ".join(one.name for one in links if one.kind == "nmea" and one.sends)
             self.output.setChecked(bridge.output)
             self.output.setEnabled(self._live and bool(takers))
@@ -79,13 +77,4 @@ class DevicesPanel(Panel[Snapshot]):
             return
         accepted = snapshot.decision.accepted
         text = route_text(accepted.advice, waypoints(accepted.path, snapshot.frame))
-
-        def save(path: Path) -> None:
-            try:
-                write_atomically(path, text)
-            except OSError as error:
-                self._desk.notify(f"{path}: cannot be saved: {error.strerror}")
-            else:
-                self._desk.notify(f"The path is saved as {path.name}.")
-
-        ask_save(self, "Save the accepted path", "Routes (*.gpx)", Path("path.gpx"), save)
+        save_text(self, "the path", "Routes (*.gpx)", "path.gpx", text, self._desk.notify)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QSlider, QSpinBox, QWidget
 
 from console.widgets.controls import STRETCH, button, column, label, row
-from console.widgets.units import BLANK
+from console.widgets.units import BLANK, scale
 from core.geometry import NAUTICAL_MILE
 from core.messages.marine import (
     Level,
@@ -144,8 +144,7 @@ class RadarControls(QWidget):
         model = "Radar" if state.model == "unknown" else state.model
         self.heading.setText(f"{model}: {state.power or 'no report'}")
         loss = f"{view.lost:,} of {view.lost + view.spokes:,} spokes lost." if view else ""
-        self.remark.setText(f"{loss * bool(view and view.spokes)} {locked}".strip())
-        self.remark.setVisible(bool(self.remark.text()))
+        self.remark.tell(f"{loss * bool(view and view.spokes)} {locked}".strip())
         self._show_power()
         self.standby.setEnabled(not locked)  # a radar that we cannot hear may still hear us
         self.transmit.setEnabled(not locked and state.power is not None)
@@ -161,10 +160,6 @@ class RadarControls(QWidget):
             sector.setVisible(number < min(used + 1, len(state.blanked)))
         if settled:
             self._show_choices(state)
-
-    def diagnose(self, text: str) -> None:
-        self.problem.setText(text)
-        self.problem.setVisible(bool(text))
 
     def _show_choices(self, state: RadarState) -> None:
         words = BLANK if state.range is None else _range_words(state.range)
@@ -216,4 +211,4 @@ class RadarControls(QWidget):
 
 
 def _range_words(metres: float) -> str:
-    return f"{metres:.0f} m" if metres <= 1000 else f"{metres / NAUTICAL_MILE:.3g} NM"
+    return scale(metres, miles=metres > 1000)

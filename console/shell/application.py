@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from PySide6.QtCore import QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QWidget
 
-SWITCH_INTERVAL = 0.001  # s that the window waits, at most, for a busy estimation thread
+SWITCH_INTERVAL = 0.0003  # s that the window waits, at most, for a busy estimation thread
 SIGNAL_CHECK = 500  # ms
 
 log = logging.getLogger(__name__)

@@ -10,6 +10,14 @@ from core.messages import Mark
 from core.stations.base import Snapshot
 
 MOST_ROWS = 1000
+ICONS = {
+    "alarm": ("alarm", "alarm"),
+    "warning": ("warning", "warning"),
+    "caution": ("caution", "caution"),
+    "decision": ("route", "good"),
+    "bookmark": ("bookmark", "accent"),
+    "note": ("file", "muted"),
+}
 
 
 class EventsPanel(Panel[Snapshot]):
@@ -22,8 +30,8 @@ class EventsPanel(Panel[Snapshot]):
         self.marks: Sequence[Mark] = ()
         self.start = 0.0
         self._listed: Sequence[Mark] = ()
-        columns = [Column("Time", "0:00:00"), Column("Kind", "bookmark"), Column("What happened")]
-        self.table = Table(columns, "Alerts, decisions and bookmarks will be listed here.")
+        columns = [Column("Time", "00 0:00:00"), Column("", " "), Column("What happened")]
+        self.table = Table(columns, "Alerts, decisions and bookmarks will be listed here.", lines=2)
         self.table.chosen.connect(lambda mark: seek(mark.time_s))
         self.setLayout(column(self.table))
 
@@ -33,8 +41,8 @@ class EventsPanel(Panel[Snapshot]):
             rows = [
                 TableRow(
                     mark,
-                    (units.duration(mark.time_s - self.start), mark.kind, mark.text),
-                    bold=mark.kind == "alarm",
+                    (units.duration(mark.time_s - self.start), "", mark.text),
+                    icon=ICONS[mark.kind],
                 )
                 for mark in reversed(self.marks[-MOST_ROWS:])
             ]

@@ -12,7 +12,7 @@ from console.shell.jobs import JobBar, Report
 from console.shell.stage import Stage
 from console.widgets.controls import action
 from console.widgets.files import ask_save
-from console.widgets.plan import save_picture
+from console.widgets.flash import save_picture
 from core.errors import InputError
 from devices.sessions import Session
 

@@ -10,9 +10,6 @@ from console.preferences import Preferences
 from console.runtime import Run
 from console.shell.application import application
 from console.shell.window import MainWindow
-from console.widgets.plan import save_picture
-
-__all__ = ["save_picture", "settle", "still_window"]
 
 
 @contextmanager

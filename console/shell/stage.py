@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent
-from PySide6.QtWidgets import QApplication, QInputDialog, QToolButton, QWidget
+from PySide6.QtWidgets import QApplication, QInputDialog, QMenu, QWidget
 
 from console.bridge.workspace import BridgeWorkspace
 from console.home import new_session_path
@@ -18,12 +18,12 @@ from console.runtime.player import Playback, Player
 from console.runtime.run import Run
 from console.runtime.setup import change_packets
 from console.shell.events import EventsPanel
-from console.shell.settings_dialog import SettingsDialog
 from console.shell.sound import Buzzer
 from console.shell.strip import StatusStrip
 from console.shell.timeline import Timeline
 from console.widgets.controls import action, column
 from console.widgets.panel import Desk
+from console.widgets.settings_dialog import SettingsDialog
 from console.widgets.theme import set_icon
 from console.widgets.workspace import Workspace
 from core.decisions import Stop
@@ -48,9 +48,7 @@ class Stage(QWidget):
     recording_began = Signal(str)
     _changed = Signal()
 
-    def __init__(
-        self, run: Run, preferences: Preferences, menu: QToolButton, others: list[QAction]
-    ) -> None:
+    def __init__(self, run: Run, preferences: Preferences, others: list[QAction]) -> None:
         super().__init__()
         self.playback: Playback | None = None
         self.player = Player(run, self._changed.emit, self.notified.emit)
@@ -66,7 +64,8 @@ class Stage(QWidget):
         self.settings = action(self, "Settings…", self._show_settings, "Ctrl+,", "settings")
         self.restore = action(self, "Replay as recorded", self.player.restore)
         self.restore.setVisible(run.source.mode == "replay")
-        self.strip = StatusStrip(run.source, menu, self.record, [self.settings, *others])
+        self.menu = QMenu(self)  # the window fills it
+        self.strip = StatusStrip(run.source, self.menu, self.record, [self.settings, *others])
         self.timeline = Timeline(self.player, self._ask_bookmark)
         self.buzzer = Buzzer(self)
         self._dialog: SettingsDialog | None = None

@@ -1,85 +1,45 @@
 """The start screen: demos, recent files, Open and Connect."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
 
-from PySide6.QtCore import QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QPainter, QPainterPath, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import (
-    QAbstractButton,
     QGridLayout,
     QListWidget,
     QListWidgetItem,
-    QScrollArea,
     QWidget,
 )
 
+from console.shell.demo_card import CAPTION, DemoCard
 from console.shell.help_sheet import DISCLAIMER
-from console.widgets.controls import STRETCH, button, column, label, row, set_role, tip, tool_button
-from console.widgets.theme import set_icon, theme
-from devices.simulators.scenario import Scenario, demos
-from resources import DEMOS
+from console.widgets.controls import (
+    STRETCH,
+    button,
+    column,
+    label,
+    row,
+    scrolled,
+    set_role,
+    tip,
+    tool_button,
+)
+from console.widgets.theme import set_icon
+from devices.simulators.scenario import demos
 
-CARD = QSize(156, 182)  # at the least
-PICTURE_HEIGHT = 104
-NIGHT_TINT = "#70481f"
-
-
-class DemoCard(QAbstractButton):
-    def __init__(self, name: str, scenario: Scenario) -> None:
-        super().__init__()
-        self.name = name
-        self._summary = scenario.summary
-        self._picture = QPixmap(DEMOS / f"{name}.jpg")
-        self.setText(scenario.title or name)
-        self.setToolTip(tip(f"{scenario.summary}\ncrossfix demo {name}"))
-        self.setMinimumWidth(CARD.width())
-        self.setFixedHeight(CARD.height())
-        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        palette, outline = theme.palette, QPainterPath()
-        outline.addRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 8, 8)
-        with QPainter(self) as painter:
-            painter.setRenderHints(
-                QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
-            )
-            painter.fillPath(outline, palette.colour("panel"))
-            painter.save()
-            painter.setClipPath(outline)
-            self._paint_picture(painter, QRect(0, 0, self.width(), PICTURE_HEIGHT))
-            painter.restore()
-            painter.setPen(
-                palette.colour("accent" if self.underMouse() or self.hasFocus() else "border")
-            )
-            painter.drawPath(outline)
-            font, room = painter.font(), self.rect().adjusted(10, PICTURE_HEIGHT + 7, -8, -4)
-            font.setBold(True)
-            painter.setFont(font)
-            painter.setPen(palette.colour("text"))
-            painter.drawText(
-                room,
-                painter.fontMetrics().elidedText(
-                    self.text(), Qt.TextElideMode.ElideRight, room.width()
-                ),
-            )
-            font.setBold(False)
-            font.setPixelSize(11)
-            painter.setFont(font)
-            painter.setPen(palette.colour("muted"))
-            painter.drawText(room.adjusted(0, 19, 0, 0), Qt.TextFlag.TextWordWrap, self._summary)
-
-    def _paint_picture(self, painter: QPainter, box: QRect) -> None:
-        part = QRect(
-            box.topLeft(),
-            box.size().scaled(self._picture.size(), Qt.AspectRatioMode.KeepAspectRatio),
-        )
-        part.moveCenter(self._picture.rect().center())
-        painter.drawPixmap(box, self._picture, part)
-        if theme.palette.name == "night":
-            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Multiply)
-            painter.fillRect(box, NIGHT_TINT)
+SIDE, MARGIN, GAP = 260, 24, 12  # pixels
+NARROWEST, WIDEST = 156, 250  # pixels of a card
+SHAPE = 0.72  # of its picture, height over width
+FEATURED = "bridge"
+FEATURE = {
+    2: (1, 2),
+    3: (1, 3),
+    4: (1, 2),
+    5: (2, 2),
+    6: (2, 3),
+}  # rows and columns, by cards across
 
 
 class StartScreen(QWidget):
@@ -101,7 +61,10 @@ class StartScreen(QWidget):
             "Files that you open or record will be listed here.", "muted", wrap=True
         )
         self._groups: list[tuple[QGridLayout, list[DemoCard]]] = []
-        self.setLayout(row(self._side(main, others), self._gallery(launch), spacing=0))
+        self._page = self._fill_page(launch)
+        self.gallery = scrolled(row(STRETCH, self._page, STRETCH, spacing=0))
+        self.gallery.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setLayout(row(self._side(main, others), self.gallery, spacing=0))
 
     def show_recent(self, recent: Sequence[Sequence[str]]) -> None:
         self.recent.clear()
@@ -112,12 +75,19 @@ class StartScreen(QWidget):
         self._nothing.setVisible(not recent)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        across = max(2, min((self.width() - 340) // (CARD.width() + 12), 6))
+        room = self.width() - SIDE - 2 * MARGIN + GAP
+        across = max(min(FEATURE), min(room // (NARROWEST + GAP), max(FEATURE)))
+        width = min(room // across - GAP, WIDEST)
+        self._page.setFixedWidth(across * (width + GAP) - GAP + 2 * MARGIN)
         for grid, cards in self._groups:
-            for number, card in enumerate(cards):
-                grid.addWidget(card, *divmod(number, across))
-            for place in range(6):
-                grid.setColumnStretch(place, int(place < across))
+            free = list(product(range(len(cards)), range(across)))
+            for card in cards:
+                (top, left), (rows, columns) = free[0], FEATURE[across] if card.featured else (1, 1)
+                taken = set(product(range(top, top + rows), range(left, left + columns)))
+                free = [cell for cell in free if cell not in taken]
+                height = round(SHAPE * width) + CAPTION
+                card.setFixedSize(columns * (width + GAP) - GAP, rows * (height + GAP) - GAP)
+                grid.addWidget(card, top, left, rows, columns)
 
     def _side(self, main: Sequence[QAction], others: Sequence[QAction]) -> QWidget:
         buttons = []
@@ -125,9 +95,9 @@ class StartScreen(QWidget):
             buttons.append(
                 one := button(f" {source.text()}", source.trigger, hint=source.toolTip())
             )
-            one.setFixedHeight(44)
+            one.setStyleSheet("min-height: 30px;")
             set_icon(one, icon)
-        side = QWidget(minimumWidth=260, maximumWidth=260)
+        side = QWidget(minimumWidth=SIDE, maximumWidth=SIDE)
         side.setLayout(
             column(
                 label("Crossfix", "title"),
@@ -146,21 +116,22 @@ class StartScreen(QWidget):
         set_role(side, "bar")
         return side
 
-    def _gallery(self, launch: Callable[[Sequence[str]], None]) -> QWidget:
-        page, scenarios = column(margin=24, spacing=12), demos()
+    def _fill_page(self, launch: Callable[[Sequence[str]], None]) -> QWidget:
+        page, scenarios = column(STRETCH, margin=MARGIN, spacing=GAP), demos()
         for heading, afloat in (("BRIDGE DEMOS", True), ("\nLAB DEMOS", False)):
             names = [name for name, one in scenarios.items() if (one.kind == "boats") == afloat]
+            names.sort(key=lambda name: name != FEATURED)
             for name in names:
-                self.cards[name] = DemoCard(name, scenarios[name])
+                self.cards[name] = DemoCard(name, scenarios[name], name == FEATURED)
                 self.cards[name].clicked.connect(
                     lambda _=False, name=name: launch([f"demo:{name}"])
                 )
             self._groups.append((grid := QGridLayout(), [self.cards[name] for name in names]))
             page.addWidget(label(heading, "heading"))
-            grid.setSpacing(12)
+            grid.setSpacing(GAP)
+            grid.setAlignment(Qt.AlignmentFlag.AlignLeft)
             page.addLayout(grid)
         page.addStretch()
-        content, scroll = QWidget(), QScrollArea(widgetResizable=True)
+        content = QWidget()
         content.setLayout(page)
-        scroll.setWidget(content)
-        return scroll
+        return content

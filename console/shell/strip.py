@@ -2,10 +2,10 @@
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QAction, QHelpEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QToolButton, QToolTip, QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QToolTip, QWidget
 
-from console.widgets.controls import label, row, set_role, tip, tool_button
-from console.widgets.theme import icon, theme
+from console.widgets.controls import ICON, action, label, row, set_role, tip, tool_button
+from console.widgets.theme import icon, set_icon, theme
 from core.stations.base import Health
 from devices.packets import Source
 
@@ -65,9 +65,7 @@ class SensorRow(QWidget):
 
 
 class StatusStrip(QWidget):
-    def __init__(
-        self, source: Source, menu: QToolButton, record: QAction, others: list[QAction]
-    ) -> None:
+    def __init__(self, source: Source, menu: QMenu, record: QAction, others: list[QAction]) -> None:
         super().__init__()
         self._mode = source.mode.upper()
         self.mode = label(self._mode, "live" if source.mode == "live" else "badge")
@@ -75,8 +73,16 @@ class StatusStrip(QWidget):
         self.sensors = SensorRow(source.title)
         self.record = tool_button(record, with_text=True)
         self.record.setMinimumWidth(self.fontMetrics().horizontalAdvance("Not recording") + 48)
+        self.menu = QToolButton()
+        self.menu.setIconSize(ICON)
+        self.menu.setToolTip("Menu (F10)")
+        self.menu.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.menu.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.menu.setMenu(menu)
+        set_icon(self.menu, "menu")
+        action(self, "Menu", self.menu.showMenu, "F10")
         layout = row(
-            menu, self.mode, self.sensors, self.record, *map(tool_button, others), margin=3
+            self.menu, self.mode, self.sensors, self.record, *map(tool_button, others), margin=3
         )
         layout.setStretch(2, 1)
         self.setLayout(layout)

@@ -5,28 +5,29 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, Qt, QTimer, QUrl
+from PySide6.QtCore import QByteArray, Qt, QUrl
 from PySide6.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMenu, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from console.home import sessions_folder
 from console.preferences import Preferences
 from console.shell.help_sheet import HelpSheet
 from console.shell.jobs import JobBar, Report
 from console.shell.start import StartScreen
-from console.widgets.controls import ICON, action, column, label
+from console.shell.toast import Toast
+from console.widgets.controls import action, column
 from console.widgets.files import ask_open
-from console.widgets.theme import PALETTES, icon, set_icon, theme
+from console.widgets.theme import PALETTES, icon, theme
 from core.errors import InputError
 
 if TYPE_CHECKING:
     from console.live.dialog import ConnectDialog
     from console.runtime import Run
     from console.shell.stage import Stage
+    from devices.links.profiles import Profile
 
 SIZE = (1366, 768)
 MOST_RECENT = 10
-TOAST_TIME = 9000  # ms
 Loader = Callable[[Report], "Run | None"]
 MOST_FAILURES = 50
 
@@ -51,12 +52,10 @@ class MainWindow(QWidget):
         self.palette_action = action(
             self, "Day, dusk or night", self._next_palette, "F2", "palette"
         )
-        self.help_action = action(self, "Keys", self._show_help, "F1 ?", "help")
-        self._others = [
-            action(self, "Show the sessions folder", self._show_sessions),
-            action(self, "Full screen", self._toggle_full_screen, "F11", "fit"),
-            action(self, "Quit", self.close, "Ctrl+Q"),
-        ]
+        self.help_action = action(self, "Help", self._show_help, "F1 ?", "help")
+        self._sessions = action(self, "Show the sessions folder", self._show_sessions)
+        self._full_screen = action(self, "Full screen", self._toggle_full_screen, "F11", "fit")
+        self._quit = action(self, "Quit", self.close, "Ctrl+Q")
         self.start = StartScreen(
             self.open_names,
             [self.open_action, self.connect_action],
@@ -68,12 +67,7 @@ class MainWindow(QWidget):
         self._pages.addWidget(self.start)
         self.setLayout(layout := column(self._pages, self.jobs, spacing=0))
         layout.setStretch(0, 1)
-        self.toast = label(role="toast", wrap=True)
-        self.toast.setParent(self)
-        self.toast.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.toast.hide()
-        self._toast_timer = QTimer(self, singleShot=True, interval=TOAST_TIME)
-        self._toast_timer.timeout.connect(self.toast.hide)
+        self.toast = Toast(self)
         self.resize(*SIZE)
         self.restoreGeometry(QByteArray.fromBase64(preferences.get("geometry", "").encode()))
         self.go_home()
@@ -81,12 +75,8 @@ class MainWindow(QWidget):
             self.notify(preferences.problem)
 
     def notify(self, text: str) -> None:
-        """A line for the operator, which goes by itself and takes no click."""
-        self.toast.setText(text)
-        self.toast.show()
-        self.toast.raise_()
+        self.toast.tell(text)
         self._place_toast()
-        self._toast_timer.start()
 
     def report_failure(self, error: BaseException) -> None:
         """An exception in the window's own thread: a log entry and an alarm, once for each."""
@@ -102,11 +92,8 @@ class MainWindow(QWidget):
 
     def open_names(self, names: Sequence[str]) -> None:
         """Files or `demo:NAME`. Maps and routes alone are added to the run on screen."""
-        if len(names) == 1 and names[0].lower().endswith(".toml"):
-            from console.live.connecting import offer_profile
-
-            if offer_profile(self, Path(names[0])):
-                return
+        if len(names) == 1 and names[0].lower().endswith(".toml") and self._offer(Path(names[0])):
+            return
         desk = self.stage.desk if self.stage else None
 
         def load(report: Report) -> "Run | None":
@@ -143,16 +130,8 @@ class MainWindow(QWidget):
         from console.shell.stage import Stage
 
         self._close_stage()
-        menu = QToolButton()
-        menu.setIconSize(ICON)
-        menu.setToolTip("Menu")
-        menu.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.stage = stage = Stage(
-            run, self.preferences, menu, [self.palette_action, self.help_action]
-        )
-        set_icon(menu, "menu")
-        menu.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        menu.setMenu(self._menu(stage))
+        self.stage = stage = Stage(run, self.preferences, [self.palette_action, self.help_action])
+        self._fill_menu(stage)
         stage.notified.connect(self.notify)
         stage.recording_began.connect(lambda path: self.remember([path]))
         self._pages.addWidget(stage)
@@ -160,7 +139,6 @@ class MainWindow(QWidget):
         self.home_action.setVisible(True)
         self.setWindowTitle(f"{run.source.title} – Crossfix")
         stage.workspace.view.setFocus()
-        action(stage, "Menu", menu.showMenu, "F10")
         return stage
 
     def go_home(self) -> None:
@@ -193,20 +171,20 @@ class MainWindow(QWidget):
         self._close_stage()
         self.jobs.shut_down()
 
-    def _menu(self, stage: "Stage") -> QMenu:
+    def _fill_menu(self, stage: "Stage") -> None:
         from console.shell.exports import ExportMenu
 
-        menu = QMenu(stage)
+        menu = stage.menu
         menu.addActions([self.open_action, self.connect_action, self.home_action])
         menu.addSeparator()
         menu.addActions([stage.record, stage.settings, stage.restore])
         menu.addMenu(ExportMenu(stage, self.jobs))
-        menu.addSeparator()
-        menu.addActions(stage.workspace.menu_actions)
+        menu.addActions([*stage.workspace.menu_actions, self._sessions])
         menu.addSeparator()
         menu.addMenu(stage.workspace.docks.menu)
-        menu.addActions([self.palette_action, self.help_action, *self._others])
-        return menu
+        menu.addActions([self.palette_action, self._full_screen])
+        menu.addSeparator()
+        menu.addActions([self.help_action, self._quit])
 
     def _close_stage(self) -> None:
         if (stage := self.stage) is not None:
@@ -220,10 +198,32 @@ class MainWindow(QWidget):
         entries: list[object] = self.preferences.get("recent", [])
         return [[str(name) for name in one] for one in entries if isinstance(one, list)]
 
-    def _ask_devices(self) -> None:
-        from console.live.connecting import show_dialog
+    def _ask_devices(self, given: "Profile | None" = None) -> None:
+        from console.live import shelf
+        from console.live.dialog import ConnectDialog
+        from console.live.running import LiveRun
 
-        show_dialog(self)
+        def go_live(profile: "Profile") -> None:
+            self.load([str(shelf.path_for(profile.name))], lambda report: LiveRun(profile))
+
+        if self.connection is not None:
+            self.connection.close()
+            self.connection.deleteLater()
+        self.connection = ConnectDialog(self, lambda: self.stage, go_live, given)
+        self.connection.show()
+
+    def _offer(self, path: Path) -> bool:
+        """Whether the file is a profile. Opening one opens no port: it is put in the dialog."""
+        from console.live import shelf
+        from devices.links.profiles import is_profile
+
+        try:
+            if not is_profile(path):
+                return False
+            self._ask_devices(shelf.load(path))
+        except InputError as error:
+            self.notify(str(error))
+        return True
 
     def _ask_files(self) -> None:
         ask_open(
@@ -243,7 +243,7 @@ class MainWindow(QWidget):
         self.preferences.set("palette.darkening", darker)
 
     def _show_help(self) -> None:
-        sheet = HelpSheet(self)
+        sheet = HelpSheet(self, self.stage.workspace.legend() if self.stage else None)
         sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         sheet.show()
 
@@ -255,7 +255,4 @@ class MainWindow(QWidget):
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
 
     def _place_toast(self) -> None:
-        width = min(560, self.fontMetrics().horizontalAdvance(self.toast.text()) + 44)
-        height = self.toast.heightForWidth(width)
-        left = (self.width() - width) // 2 - (180 if self.stage else -130)
-        self.toast.setGeometry(max(left, 0), self.height() - height - 64, width, height)
+        self.toast.place_over(self.stage.workspace.view if self.stage else self.start.gallery)

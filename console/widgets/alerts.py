@@ -2,12 +2,13 @@
 
 from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QScrollArea, QWidget
+from PySide6.QtWidgets import QWidget
 
-from console.widgets.controls import STRETCH, action, button, column, label, row
+from console.widgets.controls import STRETCH, action, button, column, label, row, scrolled
+from console.widgets.flash import flash_phase
 from console.widgets.panel import Desk
-from console.widgets.plan import flash_phase
 from console.widgets.theme import icon, theme
+from console.widgets.units import unbroken
 from core.alerts import Acknowledge, Alert, Silence
 from core.stations.base import Snapshot
 
@@ -29,7 +30,8 @@ class _AlertList(QWidget):
         for alert in self.alerts:
             room = QRect(0, 0, self.width() - _TEXT_LEFT - 6, 1000)
             height = max(
-                32, self.fontMetrics().boundingRect(room, _WRAPPED, alert.text).height() + 10
+                32,
+                self.fontMetrics().boundingRect(room, _WRAPPED, unbroken(alert.text)).height() + 10,
             )
             boxes.append(QRect(0, top, self.width(), height))
             top += height + _GAP
@@ -50,7 +52,7 @@ class _AlertList(QWidget):
                     painter, 5, box.center().y() - 9, 20, 20
                 )
                 painter.setPen(palette.on(alert.level) if filled else palette.colour("text"))
-                painter.drawText(box.adjusted(_TEXT_LEFT, 0, -6, 0), _WRAPPED, alert.text)
+                painter.drawText(box.adjusted(_TEXT_LEFT, 0, -6, 0), _WRAPPED, unbroken(alert.text))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         for alert, box in zip(self.alerts, self.boxes(), strict=True):
@@ -63,9 +65,8 @@ class AlertPanel(QWidget):
         super().__init__()
         self.list = _AlertList(desk)
         self._heading = label("NO ALERTS", "heading")
-        self._scroll = QScrollArea(widgetResizable=True)
-        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._scroll.setWidget(self.list)
+        self._scroll = scrolled(self.list)
+        self.setAccessibleName("Alerts")
         silence = action(self, "Silence the alarm for 30 s", lambda: desk.send(Silence()), "S")
         acknowledge = action(self, "Acknowledge all alerts", self._acknowledge, "A")
         self.silence = button("Silence", silence.trigger, hint=silence.toolTip())

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF, QTransform
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
+from console.widgets.lettering import house_font, lettering
 from console.widgets.theme import Palette
 from core.geometry import Floats, Point, direction, length, rotate, unit
 from core.sketch import Area, Ellipse, Line, Shape, Spot
@@ -33,9 +34,12 @@ class Camera:
     scale: float  # pixels a metre
     up: float = math.pi / 2
 
+    @cached_property
+    def _matrix(self) -> Floats:
+        return rotate(np.eye(2), math.pi / 2 - self.up) * (self.scale, -self.scale)
+
     def to_screen(self, points: ArrayLike) -> Floats:
-        turned = rotate(np.subtract(points, self.anchor), math.pi / 2 - self.up)
-        return np.asarray(turned * (self.scale, -self.scale) + self.pixel)
+        return np.asarray(np.subtract(points, self.anchor) @ self._matrix + self.pixel)
 
     def to_map(self, pixels: ArrayLike) -> Floats:
         turned = np.subtract(pixels, self.pixel) / (self.scale, -self.scale)
@@ -76,7 +80,7 @@ class Canvas:
         self.painter, self.rect, self.camera, self.palette = painter, rect, camera, palette
         self.flash = flash  # whether flashing things are in their bright phase
         self.moment = math.inf  # of the input, up to which a sweep is to be shown
-        self._font = QFont(painter.font())
+        self.density = painter.deviceTransform().m11()  # the screen's dots to a pixel
         self._labels: list[QRectF] = []
         self._corners: dict[str, float] = {}
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -85,8 +89,8 @@ class Canvas:
         self, ink: Colour, width: float = 1.0, dashed: bool = False, opacity: float = 1.0
     ) -> None:
         """Outline what is drawn next, with no fill. Qt draws a width of 1 fastest by far."""
-        pen = QPen(self.palette.colour(ink, opacity), width)
-        pen.setCosmetic(True)
+        pen = QPen(self.palette.colour(ink, opacity), width * self.density)
+        pen.setCosmetic(True)  # its width is then in the screen's dots
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
         if dashed:
             pen.setDashPattern([6 / width, 6 / width])
@@ -141,6 +145,14 @@ class Canvas:
         """With the present pen or fill."""
         self.painter.drawEllipse(QPointF(*self.camera.to_screen(centre).tolist()), pixels, pixels)
 
+    def rings(self, centre: ArrayLike, radii: Iterable[float], ink: Colour) -> None:
+        """Large circles, a pixel wide. On a fine screen, hairlines side by side are quickest."""
+        middle, dot = QPointF(*self.camera.to_screen(centre).tolist()), 1 / self.density
+        self.pen(ink, dot)
+        for radius in radii:
+            for step in range(round(self.density)):
+                self.painter.drawEllipse(middle, radius + step * dot, radius + step * dot)
+
     def ellipse(
         self, centre: ArrayLike, covariance: Floats, ink: Colour, opacity: float = 0.12
     ) -> None:
@@ -194,8 +206,7 @@ class Canvas:
         x, y = self.camera.to_screen(position).tolist()
         if not text or not self.rect.contains(x, y):
             return
-        self.font(12)
-        width, height = self.painter.fontMetrics().horizontalAdvance(text) + 2, 15
+        shaped, width, height = lettering(text, 12)
         for left, top in (
             (x + gap, y),
             (x + gap, y - height),
@@ -205,8 +216,9 @@ class Canvas:
             box = QRectF(left, top, width, height)
             if self.rect.contains(box) and not any(map(box.intersects, self._labels)):
                 self._labels.append(box)
+                self.font(12)
                 self.painter.setPen(self.palette.colour(ink))
-                self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+                self.painter.drawStaticText(QPointF(left, top), shaped)
                 return
 
     def text(self, pixel: ArrayLike, text: str, ink: Colour = "muted", size: int = 11) -> None:
@@ -214,12 +226,11 @@ class Canvas:
         x, y = np.asarray(pixel).tolist()
         self.font(size)
         self.painter.setPen(self.palette.colour(ink))
-        self.painter.drawText(QRectF(x - 400, y - 20, 800, 40), Qt.AlignmentFlag.AlignCenter, text)
+        shaped, width, height = lettering(text, size)
+        self.painter.drawStaticText(QPointF(x - width / 2, y - height / 2), shaped)
 
     def font(self, size: int, bold: bool = False) -> None:
-        self._font.setPixelSize(size)
-        self._font.setBold(bold)
-        self.painter.setFont(self._font)
+        self.painter.setFont(house_font(size, bold))
 
     def corner(self, where: str, width: float, height: float) -> QRectF:
         """Claim room in a corner, such as "top left", next to what is there already."""
@@ -234,20 +245,18 @@ class Canvas:
 
     def readouts(self, where: str, rows: Sequence[tuple[str, str]], size: int = 15) -> None:
         """Named values in a corner."""
-        self.font(size)
-        values = max(self.painter.fontMetrics().horizontalAdvance(value) for _, value in rows)
-        self.font(11)
-        names = max(self.painter.fontMetrics().horizontalAdvance(name) for name, _ in rows)
-        names += 10 if names else 0
-        box = self.corner(where, names + values + 2, (size + 7) * len(rows))
-        self.fill("water", 0.7)
+        names, values = zip(*rows, strict=True)
+        indent = _widest(names, 11) + 10 * any(names)
+        box = self.corner(where, indent + _widest(values, size) + 2, (size + 7) * len(rows))
+        self.fill("water", 0.85)
         self.painter.drawRoundedRect(box.adjusted(-6, -1, 6, 1), 5, 5)
-        for index, (name, value) in enumerate(rows):
-            baseline = box.top() + (size + 7) * index + size + 1
-            for text, pixels, ink, left in ((name, 11, "muted", 0), (value, size, "text", names)):
-                self.font(pixels)
-                self.painter.setPen(self.palette.colour(ink))
-                self.painter.drawText(QPointF(box.left() + left, baseline), text)
+        for texts, pixels, ink, left in ((names, 11, "muted", 0), (values, size, "text", indent)):
+            self.font(pixels)
+            self.painter.setPen(self.palette.colour(ink))
+            top = box.top() + size + 1 - self.painter.fontMetrics().ascent()
+            for index, text in enumerate(texts):
+                corner = QPointF(box.left() + left, top + (size + 7) * index)
+                self.painter.drawStaticText(corner, lettering(text, pixels).shaped)
 
     def sketch(self, shapes: Iterable[Shape], small: bool = False) -> None:
         """A hypothesis. As a thumbnail it has thin lines and no labels."""
@@ -283,6 +292,10 @@ def sketch_points(shapes: Iterable[Shape]) -> Floats:
             case Ellipse(centre=point) | Spot(position=point):
                 parts.append([point])
     return np.concatenate(parts)
+
+
+def _widest(texts: Iterable[str], size: int) -> float:
+    return max(lettering(text, size).width for text in texts)
 
 
 class _Same:

@@ -12,12 +12,14 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QPushButton,
+    QScrollArea,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from console.widgets.theme import set_icon
+from console.widgets.units import unbroken
 
 ICON = QSize(24, 24)
 STRETCH = None  # in `row` and `column`, the space that is left over
@@ -33,16 +35,37 @@ def set_role(widget: QWidget, role: str) -> None:
         widget.style().polish(widget)
 
 
-def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
-    """Always plain text, whatever a name from a file or from AIS may hold."""
-    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
-    result.setProperty("role", role)
-    return result
+class Label(QLabel):
+    """Always plain text, whatever a name from a file or from AIS may hold.
+
+    Where it wraps, a number stays with its unit.
+    """
+
+    def __init__(self, text: str = "", role: str = "", wrap: bool = False) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+        self.setProperty("role", role)
+        self.setText(text)
+
+    def text(self) -> str:
+        return self._text
+
+    def setText(self, text: str) -> None:
+        self._text = text
+        super().setText(unbroken(text) if self.wordWrap() else text)
+
+    def tell(self, text: str) -> None:
+        """Show that, or take no room if it is empty."""
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> Label:
+    return Label(text, role, wrap)
 
 
 def tip(text: str) -> str:
     """Text for a tooltip, which Qt would otherwise take for HTML if it looked like it."""
-    return f"<span>{html.escape(text).replace(chr(10), '<br>')}</span>" if text else ""
+    return f"<span>{html.escape(unbroken(text)).replace(chr(10), '<br>')}</span>" if text else ""
 
 
 def button(text: str, clicked: Callable[[], object], role: str = "", hint: str = "") -> QPushButton:
@@ -86,6 +109,17 @@ def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) -> 
 
 def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 8) -> QVBoxLayout:
     return _fill(QVBoxLayout(), items, margin, spacing)
+
+
+def scrolled(content: QWidget | QLayout) -> QScrollArea:
+    """For what may need more room than it gets."""
+    if isinstance(content, QLayout):
+        layout, content = content, QWidget()
+        content.setLayout(layout)
+    scroll = QScrollArea(widgetResizable=True)
+    scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    scroll.setWidget(content)
+    return scroll
 
 
 def _fill(

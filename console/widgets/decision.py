@@ -1,16 +1,19 @@
 """A suggested path: its advice with Accept and Reject, and its line on the map."""
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from console.widgets.canvas import Canvas
 from console.widgets.controls import STRETCH, action, button, column, label, row, set_role, tip
 from console.widgets.panel import Desk
 from console.widgets.plan import Layer
+from console.widgets.units import unbroken
 from core.decisions import Accept, DecisionView, Reject, Stop, Suggestion
 from core.stations.base import Snapshot
 
 ADVICE_LINES = 4
+ADVICE_SIZES = (15, 13, 11)  # pixels; advice is shown in the largest that fits
 BUTTON_HEIGHT = 40
 
 
@@ -43,8 +46,7 @@ class DecisionPanel(QWidget):
         self.accept = button("Accept", self._accept.trigger, "primary", self._accept.toolTip())
         self.reject = button("Reject", self._reject.trigger, hint=self._reject.toolTip())
         self.stop = button(stop_text, self.stop_action.trigger, "stop")
-        self.other = button("", self._next.trigger, hint=self._next.toolTip())
-        self.other.setStyleSheet("padding: 2px 10px;")
+        self.other = button("", self._next.trigger, "small", self._next.toolTip())
         for one in (self.accept, self.reject, self.stop):
             one.setFixedHeight(BUTTON_HEIGHT)
         self.heading.setFixedHeight(26)
@@ -52,6 +54,7 @@ class DecisionPanel(QWidget):
         self.top = row(self.heading, STRETCH, self.other)
         buttons = row(self.accept, self.reject, self.stop)
         self.setLayout(column(self.top, self.advice, self.extras, buttons, margin=10, spacing=6))
+        self.setAccessibleName("Advice")
         set_role(self, "bar")
         self._show()
 
@@ -74,15 +77,31 @@ class DecisionPanel(QWidget):
         self.heading.setText(heading)
         subject = shown or accepted
         text = subject.advice if subject else self.idle
+        set_role(self.advice, "muted" if subject is None else "" if subject.safe else "problem")
         if text != self.advice.text():
             self.advice.setText(text)
             self.advice.setToolTip(tip(text))
-        set_role(self.advice, "muted" if subject is None else "" if subject.safe else "problem")
+            self._fit_advice()
         for control in (self.accept, self.reject, self._accept, self._reject):
             control.setEnabled(shown is not None)
         self._next.setEnabled(len(offered) > 1)
         self.other.setVisible(len(offered) > 1)
         self.other.setText(f"Option {min(self._choice + 1, len(offered))} of {len(offered)}")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_advice()
+
+    def _fit_advice(self) -> None:
+        font, room = self.font(), self.advice.contentsRect().adjusted(0, 0, -4, 0)
+        idle = self.shown is None and self.decision.accepted is None
+        for size in ADVICE_SIZES[idle:]:
+            font.setPixelSize(size)
+            wrapped = QFontMetrics(font).boundingRect(
+                room, Qt.TextFlag.TextWordWrap, unbroken(self.advice.text())
+            )
+            if wrapped.height() <= room.height():
+                break
+        self.advice.setFont(font)
 
     def _accept_shown(self) -> None:
         if self.shown is not None:

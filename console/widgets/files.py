@@ -9,6 +9,7 @@ from PySide6.QtGui import QAbstractFileIconProvider, QIcon
 from PySide6.QtWidgets import QFileDialog, QHeaderView, QToolButton, QWidget
 
 from console.widgets.theme import icon, set_icon
+from devices.storage import write_atomically
 
 _BUTTONS = {
     "backButton": "left",
@@ -53,6 +54,22 @@ def ask_save(
     dialog.selectFile(str(suggested))
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     dialog.show()
+
+
+def save_text(
+    parent: QWidget, what: str, kinds: str, name: str, text: str, notify: Callable[[str], None]
+) -> None:
+    """Ask where to save `what`, such as "the route", write it, and say how that went."""
+
+    def save(path: Path) -> None:
+        try:
+            write_atomically(path, text)
+        except OSError as error:
+            notify(f"{path}: cannot be saved: {error.strerror}")
+        else:
+            notify(f"{what.capitalize()} is saved as {path.name}.")
+
+    ask_save(parent, f"Save {what}", kinds, Path(name), save)
 
 
 def _dialog(parent: QWidget, title: str, kinds: str) -> QFileDialog:

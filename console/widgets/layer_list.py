@@ -4,12 +4,14 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon, QPixmap
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
-from console.widgets.controls import column
+from console.widgets.controls import column, tip
 from console.widgets.panel import Panel
 from console.widgets.plan import Layer, PlanView, S
 from console.widgets.theme import theme
+
+BESIDE = 66  # pixels round a name, for its tick, its swatch and a gap
 
 
 class LayerList(Panel[S]):
@@ -20,8 +22,7 @@ class LayerList(Panel[S]):
         self.list = QTreeWidget(columnCount=2)
         self.list.setHeaderHidden(True)
         self.list.setRootIsDecorated(False)
-        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
-        self.list.setStyleSheet("QTreeView::item { padding: 4px; }")
+        self.list.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
         self.list.itemChanged.connect(self._toggle)
         self._view, self._toggled = view, toggled
         self._layers: list[Layer[S]] = []
@@ -35,6 +36,8 @@ class LayerList(Panel[S]):
             self._layers, self._palette = layers, theme.palette
             self.list.clear()
             self.list.addTopLevelItems([self._item(layer) for layer in layers])
+            widths = (self.fontMetrics().horizontalAdvance(layer.name) for layer in layers)
+            self.list.setColumnWidth(0, max(widths, default=0) + BESIDE)
         for index, layer in enumerate(layers):
             if item := self.list.topLevelItem(index):
                 item.setText(1, layer.status(snapshot))
@@ -44,7 +47,9 @@ class LayerList(Panel[S]):
         self.list.blockSignals(False)
 
     def _item(self, layer: Layer[S]) -> QTreeWidgetItem:
-        item, swatch = QTreeWidgetItem([layer.name, ""]), QPixmap(16, 5)
+        item, swatch = QTreeWidgetItem([layer.name, ""]), QPixmap(48, 15)
+        item.setToolTip(0, tip(layer.hint))
+        item.setToolTip(1, tip(layer.hint))
         swatch.fill(theme.palette.colour(layer.ink))
         item.setIcon(0, QIcon(swatch))
         item.setForeground(1, theme.palette.colour("muted"))

@@ -2,8 +2,6 @@
 
 import math
 import time
-from contextvars import ContextVar
-from pathlib import Path
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -12,8 +10,8 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from console.widgets.canvas import Camera, Canvas
+from console.widgets.flash import flash_phase
 from console.widgets.theme import theme
-from core.errors import InputError
 from core.geometry import Floats, Point
 from core.stations.base import Snapshot
 
@@ -25,23 +23,7 @@ RADII = (0.01, 150_000.0)  # m
 FRAME = 28  # ms between the frames of an animated view
 MOST_DELAY = 0.15  # s by which its sweep may trail the snapshot, to ride out a busy estimator
 DRAG = 5  # pixels that a press must move to be no click
-FLASH = 0.5  # s of each phase
-
-
-_steady = ContextVar("steady", default=False)
-
-
-def flash_phase() -> bool:
-    return _steady.get() or time.monotonic() % (2 * FLASH) < FLASH
-
-
-def save_picture(widget: QWidget, path: Path) -> None:
-    """With whatever flashes in its bright phase."""
-    token = _steady.set(True)
-    picture = widget.grab()
-    _steady.reset(token)
-    if not picture.save(str(path), None if path.suffix else "png"):
-        raise InputError(f"{path}: the picture cannot be saved there")
+FINGERTIP = 20  # pixels
 
 
 class Layer(Generic[S_contra]):
@@ -50,7 +32,8 @@ class Layer(Generic[S_contra]):
     A layer with a name is listed, and the operator can hide it.
     """
 
-    name = ""
+    name = ""  # the preferences know it by this
+    hint = ""  # what it shows, as a tooltip in the list
     ink: str | int = "text"  # of its swatch in the list, which serves as the legend
     depth = 50  # low ones are drawn first
     visible = True
@@ -222,7 +205,9 @@ class PlanView(QWidget, Generic[S]):
                 self.tool_done.emit()
         elif not self._dragged:
             shown = (one for one in reversed(self.layers) if one.visible and one.wanted(snapshot))
-            any(layer.click(self._start, 20 / self.camera.scale, snapshot) for layer in shown)
+            any(
+                layer.click(self._start, FINGERTIP / self.camera.scale, snapshot) for layer in shown
+            )
         self.update()
 
     def leaveEvent(self, event: QEvent) -> None:

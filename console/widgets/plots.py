@@ -58,10 +58,12 @@ class TimePlot(QWidget):
             painter.setFont(font)
             painter.setPen(theme.palette.colour("muted"))
             painter.drawText(4, HEADER - 5, self._title)
-            right = self.width()
+            right, least = self.width(), painter.fontMetrics().horizontalAdvance(self._title) + 8
             for series in reversed([one for one in self._series if one.name]):
                 text = f"{'•' if series.dots else '┅' if series.dashed else '━'} {series.name}"
                 right -= painter.fontMetrics().horizontalAdvance(text) + 8
+                if right < least:
+                    break
                 painter.setPen(theme.palette.colour(series.ink))
                 painter.drawText(right, HEADER - 5, text)
 
@@ -73,7 +75,7 @@ class TimePlot(QWidget):
             axis = self._plot.getAxis(side)
             axis.setPen(palette.colour("border"))
             axis.setTextPen(palette.colour("muted"))
-            axis.setStyle(tickFont=font, maxTickLevel=1)
+            axis.setStyle(tickFont=font, maxTickLevel=1, tickLength=-3)
         for curve, series in zip(self._curves, self._series, strict=True):
             colour = palette.colour(series.ink)
             if series.dots:
@@ -84,7 +86,7 @@ class TimePlot(QWidget):
                 curve.setSymbolBrush(colour)
             else:
                 style = Qt.PenStyle.DashLine if series.dashed else Qt.PenStyle.SolidLine
-                curve.setPen(pg.mkPen(colour, style=style))
+                curve.setPen(pg.mkPen(colour, style=style, width=self.devicePixelRatioF()))
 
 
 class Bars(QWidget):

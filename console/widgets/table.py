@@ -3,16 +3,27 @@
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QPointF,
+    QRect,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from console.widgets.controls import tip
-from console.widgets.theme import theme
+from console.widgets.lettering import house_font, lettering
+from console.widgets.theme import FONT_PIXELS, icon, theme
+from console.widgets.units import unbroken
 
-ROW_HEIGHT = 26
+ROW_HEIGHT, LINE_HEIGHT = 26, 16  # pixels
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
+_RIGHT = int(Qt.AlignmentFlag.AlignRight)
 _ROOT = QModelIndex()
 
 
@@ -27,6 +38,7 @@ class TableRow(NamedTuple):
     cells: Sequence[str]
     ink: str | int = "text"
     bold: bool = False
+    icon: tuple[str, str] | None = None  # a shape and its ink, at the left edge
 
 
 class _Model(QAbstractTableModel):
@@ -83,13 +95,17 @@ class _Model(QAbstractTableModel):
 
 
 class Table(QTableView):
-    """`chosen` gives the key of the row that the operator picks. `empty` says what to do next."""
+    """`chosen` gives the key of the row that the operator picks. `empty` says what to do next.
+
+    With more `lines` than one in a row, long cells wrap.
+    """
 
     chosen = Signal(object)
 
-    def __init__(self, columns: Sequence[Column], empty: str) -> None:
+    def __init__(self, columns: Sequence[Column], empty: str, lines: int = 1) -> None:
         super().__init__()
         self.empty = empty
+        self._lines, self._pitch = lines, ROW_HEIGHT + (lines - 1) * LINE_HEIGHT
         self.selected: Hashable | None = None
         self._model = _Model(columns)
         self._updating = False
@@ -100,14 +116,14 @@ class Table(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
+        self.verticalHeader().setDefaultSectionSize(self._pitch)
         header = self.horizontalHeader()
         header.setSectionsClickable(False)
-        header.setMinimumSectionSize(20)
+        header.setMinimumSectionSize(8)
         for index, column in enumerate(columns):
             if column.widest:
                 header.resizeSection(
-                    index, self.fontMetrics().horizontalAdvance(column.widest) + 12
+                    index, self.fontMetrics().horizontalAdvance(column.widest) + 10
                 )
             else:
                 header.setSectionResizeMode(index, QHeaderView.ResizeMode.Stretch)
@@ -153,7 +169,7 @@ class Table(QTableView):
             ]
             first = max(self.rowAt(0), 0)
             for number in range(
-                first, min(first + self.height() // ROW_HEIGHT + 1, len(self.rows))
+                first, min(first + self.height() // self._pitch + 1, len(self.rows))
             ):
                 self._paint_row(painter, number, columns)
 
@@ -161,18 +177,35 @@ class Table(QTableView):
         self, painter: QPainter, number: int, columns: list[tuple[int, int, int]]
     ) -> None:
         row, top, palette = self.rows[number], self.rowViewportPosition(number), theme.palette
-        if self.selectionModel().isRowSelected(number):
-            painter.fillRect(0, top, self.width(), ROW_HEIGHT, palette.colour("selection"))
+        selected = self.selectionModel().isRowSelected(number)
+        box = QRect(0, top, self.width(), self._pitch)
         if row.ink == "alarm":  # red letters are hard to read on a dark ground
-            painter.fillRect(0, top, self.width(), ROW_HEIGHT, palette.colour("alarm", 0.3))
-        font = self.font()
-        font.setBold(row.bold)
-        painter.setFont(font)
+            painter.fillRect(box, palette.colour("alarm", 0.3))
+            if selected:
+                painter.setPen(palette.colour("accent"))
+                painter.drawRect(box.adjusted(0, 0, self.viewport().width() - box.width() - 1, -1))
+        elif selected:
+            painter.fillRect(box, palette.colour("selection"))
+        if row.icon is not None:
+            icon(*row.icon).paint(painter, 3, box.center().y() - 8, 18, 18)
+        painter.setFont(house_font(FONT_PIXELS, row.bold))
         painter.setPen(palette.colour("text" if row.ink == "alarm" else row.ink))
-        metrics = painter.fontMetrics()
-        for text, (left, width, alignment) in zip(row.cells, columns, strict=True):
-            fitted = metrics.elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, width)
-            painter.drawText(left, top, width, ROW_HEIGHT, alignment, fitted)
+        for text, (left, width, flags) in zip(row.cells, columns, strict=True):
+            shaped, across, down = lettering(text, FONT_PIXELS, row.bold)
+            if across <= width:
+                indent = width - across if flags & _RIGHT else 0
+                corner = QPointF(left + indent, top + (self._pitch - down) // 2)
+                painter.drawStaticText(corner, shaped)
+            else:
+                self._paint_long(painter, QRect(left, top, width, self._pitch), flags, text)
+
+    def _paint_long(self, painter: QPainter, box: QRect, flags: int, text: str) -> None:
+        room = round(box.width() * (1 + 0.8 * (self._lines - 1)))  # a wrapped line is seldom full
+        text = unbroken(text).replace("\n", " ")
+        fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
+        painter.drawText(
+            box, flags | Qt.TextFlag.TextWordWrap if self._lines > 1 else flags, fitted
+        )
 
     def _picked(self) -> None:
         if not self._updating and (rows := self.selectionModel().selectedRows()):

@@ -119,7 +119,10 @@ class _Theme(QObject):
         names = {
             role: one.name(QColor.NameFormat.HexArgb) for role, one in self.palette.roles.items()
         }
-        application.setStyleSheet(sheet.substitute(names, folder=FOLDER.as_posix()))
+        tick = "tick-white" if self.palette.on("accent") == QColor("white") else "tick-black"
+        application.setStyleSheet(
+            sheet.substitute(names, glyphs=(FOLDER / "glyphs").as_posix(), tick=tick)
+        )
         self.changed.emit()
 
 
@@ -155,6 +158,7 @@ class _IconKeeper(QObject):
             target.setIcon(icon(*self._icon))
 
 
+@cache
 def _pixmap(name: str, colour: str) -> QPixmap:
     drawing = (
         f'<svg viewBox="0 0 24 24"><path d="{_resource("icons.toml")[name]}" fill="none" '

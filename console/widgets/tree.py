@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QScrollArea, QWidget
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
 
 from console.widgets import units
 from console.widgets.canvas import Canvas
-from console.widgets.controls import button, column, label, row
+from console.widgets.controls import button, column, label, row, scrolled
 from console.widgets.panel import Desk, Panel
 from console.widgets.plan import Layer
 from console.widgets.tree_view import TreeView
@@ -14,6 +14,7 @@ from core.hypotheses import Hypothesis, HypothesisTree, Judge, Verdict
 from core.stations.base import Snapshot
 
 WIDE = 620  # pixels, from which the explanation stands beside the tree and not below it
+ASIDE = 270  # pixels that it takes there
 
 
 class TreePanel(Panel[Snapshot]):
@@ -27,13 +28,13 @@ class TreePanel(Panel[Snapshot]):
         self.explanation.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.chooser = QComboBox()
         self.chooser.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.confirm = button("Confirm", lambda: self._judge("confirmed"))
-        self.rule_out = button("Rule out", lambda: self._judge("ruled out"))
+        self.confirm = button(
+            "Confirm", lambda: self._judge("confirmed"), hint="This is so: drop its rivals"
+        )
+        self.rule_out = button("Rule out", lambda: self._judge("ruled out"), hint="This is not so")
         self._desk = desk
         self._trees: dict[str, HypothesisTree] = {}
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setWidget(self.explanation)
+        scroll = scrolled(self.explanation)
         self._aside = QWidget()
         self._aside.setLayout(
             column(self.chooser, scroll, row(self.confirm, self.rule_out), margin=8, spacing=6)
@@ -59,6 +60,7 @@ class TreePanel(Panel[Snapshot]):
             self.chooser.addItems(list(trees))
             self.chooser.setCurrentText(kept if kept in trees else next(reversed(trees), ""))
         self.chooser.setVisible(len(trees) > 1)
+        self._aside.setVisible(any(tree.nodes for tree in trees.values()))
         self._trees = trees
         self._show_tree()
 
@@ -71,7 +73,7 @@ class TreePanel(Panel[Snapshot]):
         self._box.setDirection(
             QBoxLayout.Direction.LeftToRight if wide else QBoxLayout.Direction.TopToBottom
         )
-        self._aside.setMaximumSize(*((290, 10_000) if wide else (10_000, 132)))
+        self._aside.setMaximumSize(*((ASIDE, 10_000) if wide else (10_000, 132)))
         self._box.setStretch(1, int(wide))
 
     def _show_tree(self) -> None:
@@ -92,7 +94,7 @@ class TreePanel(Panel[Snapshot]):
             (self.rule_out, "ruled out", "Rule out"),
         ):
             judged = node is not None and node.verdict == verdict
-            control.setEnabled(node is not None and (judged or not node.pruned))
+            control.setEnabled(node is not None and node.judgeable and (judged or not node.pruned))
             control.setText("Take back" if judged else name)
 
     def _judge(self, verdict: Verdict) -> None:

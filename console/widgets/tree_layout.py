@@ -25,6 +25,7 @@ class TreeLayout:
             tops[number] = free[number] = free[parent]
             free[parent] += leaves[number]
         self.parents = np.array(parents, int)
+        self.leaves = np.array([not children for children in self.children[:-1]], bool)
         self.depths = np.array(depths, int)
         self.heights = np.array(leaves[:-1], float)  # rows that each node's branch takes
         self.rows = np.array(tops) + self.heights / 2
@@ -33,6 +34,10 @@ class TreeLayout:
         self.probabilities = np.array([node.probability for node in tree.nodes], float)
         self.pruned = np.array(
             [node.pruned or node.verdict == "ruled out" for node in tree.nodes], bool
+        )
+        self.longest_label = max(
+            (len(tree.nodes[number].label) for number in np.flatnonzero(self.leaves).tolist()),
+            default=0,
         )
         self.best = np.zeros(len(parents), bool)
         number = self.index.get(tree.best or "", -1)

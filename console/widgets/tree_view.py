@@ -6,16 +6,20 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPainterPath, QPaint
 from PySide6.QtWidgets import QWidget
 
 from console.widgets import units
-from console.widgets.canvas import Camera, Canvas, polygon, sketch_points
+from console.widgets.canvas import Camera, Canvas, polygon
 from console.widgets.plan import DRAG, ZOOM_STEP
 from console.widgets.theme import theme
 from console.widgets.tree_layout import TreeLayout
+from console.widgets.tree_thumbnails import CALLOUT_ROOM, SHAPE, callouts, paint_thumbnail
 from core.geometry import Floats, length
 from core.hypotheses import Hypothesis, HypothesisTree
 
 MARGIN = 14  # pixels
 ROW, THUMBNAIL_ROW = 32, 76  # pixels, at most, for a leaf without and with a picture
-COLUMN, LEAF_LABEL = 170, 190  # pixels, at most
+INLINE_ROW = 40  # pixels from which each leaf has its picture; else the likeliest have callouts
+COLUMN, LEAF_LABEL = 170, 280  # pixels, at most
+LETTER, SHARE = 6.5, 56  # pixels that a leaf's label needs for each letter, and beside them
+FEW = 12  # living leaves, up to which all are named
 LEGIBLE_ROW, LEGIBLE_COLUMN = 13, 46  # pixels that a label needs
 STEM = 0.6  # columns before a root, which hold its label
 WORTH_NAMING = 0.05  # probability
@@ -41,6 +45,7 @@ class TreeView(QWidget):
         self._layout = TreeLayout(HypothesisTree(""))
         self._zoom = 1.0
         self._pan: Floats = np.zeros(2)
+        self._label_ends: dict[int, QPointF] = {}  # of the leaves, as last drawn
         self._pressed: QPointF | None = None
         self._last = QPointF()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -67,6 +72,12 @@ class TreeView(QWidget):
     def pixel_of(self, key: str) -> QPointF:
         return QPointF(*self._pixels()[self._layout.index[key]].tolist())
 
+    def callouts(self) -> dict[int, QRectF]:
+        """The boxes of the pictures beside the tree, by their nodes' numbers."""
+        if not self._layout.tree.thumbnails or self._pitch()[1] >= INLINE_ROW:
+            return {}
+        return callouts(self._layout, self.size(), self._layout.index.get(self.selected or "", -1))
+
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             rect = QRectF(self.rect())
@@ -79,6 +90,7 @@ class TreeView(QWidget):
             pixels = self._pixels()
             self._paint_branches(canvas, pixels)
             self._paint_nodes(canvas, pixels)
+            self._paint_callouts(canvas)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._zoom_by(event.angleDelta().y() / 120, event.position())
@@ -98,9 +110,15 @@ class TreeView(QWidget):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._pressed is None or not self._layout.tree.nodes:
             return
+        for number, box in self.callouts().items():
+            if box.contains(event.position()):
+                self.select(self._layout.tree.nodes[number].key)
+                return
         offsets = np.array([event.position().x(), event.position().y()]) - self._pixels()
-        leaves = np.array([not children for children in self._layout.children[:-1]])
-        label = np.clip(offsets[:, 0], -STEM * self._pitch()[0] * ~leaves, LEAF_LABEL * leaves)
+        leaves = self._layout.leaves
+        label = np.clip(
+            offsets[:, 0], -STEM * self._pitch()[0] * ~leaves, self._label_room() * leaves
+        )
         offsets[:, 0] -= 0.95 * label  # a label is part of its node
         nearest = int(length(offsets).argmin())
         hit = length(offsets[nearest]) < max(22, self._pitch()[1] / 2)
@@ -112,10 +130,11 @@ class TreeView(QWidget):
             number = layout.index.get(self.selected or "")
             start = layout.index.get(layout.tree.best or "", 0)
             number = start if number is None else layout.neighbour(number, *_ARROWS[event.key()])
-            pixel = self._pixels()[number]
+            key = layout.tree.nodes[number].key
+            pixel = np.array(self.pixel_of(key).toTuple())
             corner = (self.width() - LEGIBLE_COLUMN, self.height() - MARGIN)
             self._pan = self._pan + np.clip(pixel, MARGIN, corner) - pixel
-            self.select(layout.tree.nodes[number].key)
+            self.select(key)
         elif event.key() == Qt.Key.Key_Home:
             self._zoom = 1.0
             self.update()
@@ -130,9 +149,12 @@ class TreeView(QWidget):
         self._pan = point - (point - self._pan) * self._pitch() / before
         self.update()
 
+    def _label_room(self) -> float:
+        wanted = min(LETTER * self._layout.longest_label + SHARE, LEAF_LABEL)
+        return min(wanted + CALLOUT_ROOM * self._layout.tree.thumbnails, 0.55 * self.width())
+
     def _room(self) -> Floats:
-        label = min(LEAF_LABEL + 70 * self._layout.tree.thumbnails, 0.5 * self.width())
-        return np.array([self.width() - MARGIN - label, self.height() - 1.5 * MARGIN])
+        return np.array([self.width() - MARGIN - self._label_room(), self.height() - 1.5 * MARGIN])
 
     def _extent(self) -> Floats:
         return np.maximum([self._layout.column_count - 1 + STEM, self._layout.row_count], 1.0)
@@ -144,7 +166,9 @@ class TreeView(QWidget):
 
     def _pixels(self) -> Floats:
         pitch = self._pitch()
-        self._pan = np.clip(self._pan, np.minimum(self._room() - pitch * self._extent(), 0), 0)
+        spare = self._room() - pitch * self._extent()
+        middle = np.maximum(spare, 0) * (0, 0.5)  # a small tree stands half way down
+        self._pan = np.clip(self._pan, np.minimum(spare, 0) + middle, middle)
         places = np.column_stack([self._layout.depths + STEM, self._layout.rows])
         return np.asarray(places * pitch + self._pan + MARGIN)
 
@@ -181,15 +205,18 @@ class TreeView(QWidget):
         inside = (pixels > (-LEAF_LABEL, -down)).all(1) & (pixels < beyond).all(1)
         picked = layout.index.get(self.selected or "", -1)
         claim = layout.probabilities + layout.best + 2 * (np.arange(len(pixels)) == picked)
+        if (living := layout.leaves & ~layout.pruned).sum() <= FEW:
+            claim += WORTH_NAMING * living
         wanted = inside & ((layout.heights * down >= LEGIBLE_ROW) | (claim >= WORTH_NAMING))
         canvas.pen("muted", 1.0 if down < 3 else 3.0)
         canvas.painter.drawPoints(polygon(pixels[inside & ~wanted & ~layout.pruned]))
         if down >= 6:
             for x, y in pixels[inside & ~wanted & layout.pruned].tolist():
                 _cross(canvas, x, y, 2.5)
+        self._label_ends.clear()
         named: dict[tuple[int, bool], list[float]] = {}
         for number in sorted(np.flatnonzero(wanted).tolist(), key=lambda one: -claim[one]):
-            (x, y), leaf = pixels[number].tolist(), not layout.children[number]
+            (x, y), leaf = pixels[number].tolist(), bool(layout.leaves[number])
             self._paint_node(canvas, number, x, y, number == picked)
             others = named.setdefault((layout.depths[number], leaf), [])
             free = all(abs(y - other) >= LEGIBLE_ROW - 1e-6 for other in others)
@@ -218,16 +245,17 @@ class TreeView(QWidget):
         """Beside a leaf; for any other node, within `room` above the branch that leads to it."""
         layout, painter = self._layout, canvas.painter
         node, left = layout.tree.nodes[number], x + 13
-        if room is None and layout.tree.thumbnails and row >= 22 and node.sketch:
-            box = QRectF(left, y - row / 2 + 2, 1.3 * row, row - 4)
-            camera = Camera.fitting(sketch_points(node.sketch), box)
-            Canvas(painter, box, camera, canvas.palette).sketch(node.sketch, small=True)
+        thumbnails = room is None and layout.tree.thumbnails
+        right = self.width() - 4 - (CALLOUT_ROOM - 20) * (thumbnails and row < INLINE_ROW)
+        if thumbnails and row >= INLINE_ROW and node.sketch:
+            box = QRectF(left, y - row / 2 + 2, SHAPE * (row - 4), row - 4)
+            paint_thumbnail(canvas, box, node.sketch, "border")
             left = box.right() + 6
         canvas.font(11 if room else 12, bold=bool(layout.best[number]) and room is None)
-        certain = node.parent is None and node.probability > 1 - 1e-9
+        certain = room is not None and node.probability > 1 - 1e-9
         share = "" if certain else units.percent(node.probability)
         state = node.verdict or ("pruned" if node.pruned else share)
-        width = self.width() - left - 4 if room is None else min(0.9 * room, x + 4)
+        width = right - left if room is None else min(room - 4, x + 4)
         metrics = painter.fontMetrics()
         spare = int(width) - metrics.horizontalAdvance(f"  {state}")
         name = metrics.elidedText(node.label, Qt.TextElideMode.ElideRight, spare) * (spare > 24)
@@ -237,6 +265,18 @@ class TreeView(QWidget):
         ground = QRectF(metrics.tightBoundingRect(text)).translated(*place).adjusted(-1, -1, 1, 0)
         painter.fillRect(ground, canvas.palette.colour("background", 0.8))
         painter.drawText(QPointF(*place), text)
+        self._label_ends[number] = QPointF(ground.right() + 5, y)
+
+    def _paint_callouts(self, canvas: Canvas) -> None:
+        for number, box in self.callouts().items():
+            node = self._layout.tree.nodes[number]
+            best = self._layout.best[number]
+            ink = "text" if node.key == self.selected else "accent" if best else "faint"
+            if (end := self._label_ends.get(number)) is not None:
+                bend = QPointF(max(end.x(), box.left() - 26), end.y())
+                canvas.pen(ink, opacity=0.7)
+                canvas.painter.drawPolyline([end, bend, QPointF(box.left(), box.center().y())])
+            paint_thumbnail(canvas, box, node.sketch, ink)
 
 
 def _cross(canvas: Canvas, x: float, y: float, arm: float) -> None:

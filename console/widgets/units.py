@@ -1,10 +1,20 @@
 """Numbers as an operator reads them."""
 
 import math
+import re
 
 from core.geometry import KNOT, NAUTICAL_MILE, to_compass
 
 BLANK = "–"
+_JOINTS = re.compile(
+    r"(?<=\d) (?=(?:[ck]?m|NM|kn|s|min|h|rad|%)(?!\w))"
+    r"|(?:(?<=CPA)|(?<=[Rr]ule)|(?<=[Tt]arget)) (?=\d)"
+)
+
+
+def unbroken(text: str) -> str:
+    """So that no line ends between a number and its unit, or between "rule" and its number."""
+    return _JOINTS.sub("\N{NO-BREAK SPACE}", text)
 
 
 def bearing(angle: float | None, decimals: int = 0) -> str:
@@ -24,6 +34,11 @@ def distance(metres: float, miles: bool = False) -> str:
     if abs(metres) >= 10_000:
         return f"{metres / 1000:.1f} km"
     return f"{metres:.{2 if abs(metres) < 1 else 1 if abs(metres) < 10 else 0}f} m"
+
+
+def scale(metres: float, miles: bool) -> str:
+    """A radar's range or the spacing of its rings, with no needless zeros."""
+    return f"{metres / NAUTICAL_MILE:.3g} NM" if miles else distance(metres)
 
 
 def duration(seconds: float) -> str:

@@ -12,9 +12,10 @@ from console.widgets.controls import ICON, action, row
 from console.widgets.decision import DecisionPanel, PathLayer
 from console.widgets.dock_layout import Area
 from console.widgets.docks import Docks
+from console.widgets.flash import FLASH
 from console.widgets.layer_list import LayerList
 from console.widgets.panel import Desk, Panel
-from console.widgets.plan import FLASH, Layer, PlanView, S, Tool
+from console.widgets.plan import Layer, PlanView, S, Tool
 from console.widgets.theme import theme
 from console.widgets.tree import PreviewLayer, TreePanel
 
@@ -42,6 +43,7 @@ class Workspace(QWidget, Generic[S]):
         self._panels_due = False
         self._throttle = QTimer(self, singleShot=True, interval=PANEL_PERIOD)
         self._flasher = QTimer(self, interval=round(250 * FLASH))
+        self.setAccessibleName("Picture")
         self.setLayout(row(self.toolbar, self.docks, spacing=0))
         self.add_layer(PathLayer(decision))
         self.add_layer(PreviewLayer(tree))
@@ -71,7 +73,7 @@ class Workspace(QWidget, Generic[S]):
         self.toolbar.addAction(result)
         return result
 
-    def add_tool(self, tool: Tool[S]) -> None:
+    def add_tool(self, tool: Tool[S]) -> QAction:
         def toggle() -> None:
             self._choose(None if self.view.tool is tool else tool)
 
@@ -80,6 +82,7 @@ class Workspace(QWidget, Generic[S]):
         chooser = self.add_action(tool.name, toggle, tool.key, tool.icon)
         chooser.setCheckable(True)
         self._tools[chooser] = tool
+        return chooser
 
     def add_panel(self, panel: Panel[S], area: Area = "side", closed: bool = False) -> None:
         """That is how it starts, until the operator arranges it otherwise."""
@@ -102,6 +105,10 @@ class Workspace(QWidget, Generic[S]):
         if self.view.tool is None:
             self.tree.view.select(None)
         self._choose(None)
+
+    def legend(self) -> QWidget | None:
+        """What its symbols mean, for the help sheet, if the list of layers does not tell."""
+        return None
 
     def aim(self, snapshot: S) -> None:
         """Move the view as this snapshot asks, before it is drawn."""

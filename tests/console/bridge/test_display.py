@@ -160,3 +160,19 @@ def test_a_doubtful_plot_is_settled_in_the_tree(console, data):
     tree.view.select(other)
     after = console.settle().click(tree.confirm).snapshot.trees[0].branch(other)[-1]
     assert (after.verdict, after.probability) == ("confirmed", pytest.approx(1))
+
+
+def test_a_real_halos_blank_sector_is_shaded_where_it_has_no_echo(console, data):
+    console.open(data / "captures" / "halo_and_0183.pcap", at=5.5)
+    snapshot, pixels = console.snapshot, picture(console)
+
+    def colour(bearing):
+        place = console.pixel(near(console, bearing, 0.92 * snapshot.reach))
+        return pixels[place.y(), place.x()].tolist()
+
+    assert colour(260) == colour(280) != colour(256) == colour(284) == colour(90)
+    frames = snapshot.video.frames
+    off_middle = np.concatenate([np.abs(-np.degrees(one.angles) % 360 - 270) for one in frames])
+    echoes = np.concatenate([np.count_nonzero(one.cells, axis=1) for one in frames])
+    inside, beside = echoes[off_middle < 12], echoes[(off_middle > 12) & (off_middle < 20)]
+    assert inside.mean() < 0.01 * beside.mean()  # the receiver's noise alone

@@ -10,7 +10,7 @@ from console.cli import main
 from console.live import shelf
 from console.live.running import LiveRun
 from console.runtime import loading
-from console.shell.settings_dialog import SettingsDialog
+from console.widgets.settings_dialog import SettingsDialog
 from core.decisions import Accept
 from core.geometry import length
 from devices.gpx import read_route

@@ -2,11 +2,11 @@ import csv
 import time
 import wave
 from collections import Counter
-from pathlib import Path
+from itertools import combinations
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, QRect, Qt, QUrl
 from PySide6.QtGui import QAction, QDropEvent, QImage
 from PySide6.QtWidgets import QAbstractButton, QFileDialog, QInputDialog, QMenu
 
@@ -15,9 +15,9 @@ from console.preferences import Preferences
 from console.runtime import Run, Setup
 from console.runtime.batch import play_through
 from console.shell.help_sheet import HelpSheet
-from console.shell.settings_dialog import SettingsDialog
 from console.shell.sound import write_tones
 from console.shell.window import MainWindow
+from console.widgets.settings_dialog import SettingsDialog
 from console.widgets.theme import theme
 from core.settings import Settings
 from devices.inputs import open_input
@@ -26,7 +26,6 @@ from devices.simulators.scenario import demos
 from resources import DEMOS
 
 PLOTS = {"sim.radar": "plots"}
-SAMPLES = Path(__file__).parents[2] / "samples"
 PATIENCE = 120_000  # ms
 
 
@@ -223,7 +222,7 @@ def test_every_demo_fits_1366_by_768_and_no_key_means_two_things(console, name):
             assert brightness(dock.front).std() > 0
     for button in console.window.findChildren(QAbstractButton):
         assert not button.isVisible() or button.text() or button.toolTip(), button
-    keys = Counter(key for key, _ in HelpSheet(console.window).keys)
+    keys = Counter(key for keys in HelpSheet(console.window).topics.values() for key, _ in keys)
     assert keys.most_common(1)[0][1] == 1, keys.most_common(1)
     assert not console.window.toast.isVisible(), console.window.toast.text()
 
@@ -282,6 +281,33 @@ def test_broken_preferences_are_kept_aside_and_reported(qtbot, tmp_path):
     qtbot.addWidget(window := MainWindow(Preferences(tmp_path / "preferences.toml")))
     assert "kept as preferences.toml.broken" in window.toast.text()
     assert (tmp_path / "preferences.toml.broken").read_text() == "palette = "
+
+
+@pytest.mark.parametrize("version", ["2", '"2"'])
+def test_preferences_of_a_later_release_are_never_overwritten(tmp_path, version):
+    (path := tmp_path / "preferences.toml").write_text(f"version = {version}")
+    preferences = Preferences(path)
+    preferences.set("palette", "day")
+    assert "newer Crossfix" in preferences.problem
+    assert path.read_text() == f"version = {version}"
+
+
+@pytest.mark.parametrize("size", [(800, 600), (1024, 700), (1280, 720), (1366, 768), (1920, 1080)])
+def test_no_card_is_cut_off_at_the_side_or_lies_on_another(console, size):
+    console.window.resize(*size)
+    console.qtbot.wait(10)
+    start = console.window.start
+    boxes = [QRect(one.mapTo(start, QPoint()), one.size()) for one in start.cards.values()]
+    assert all(box.right() < size[0] for box in boxes)
+    assert not any(first.intersects(second) for first, second in combinations(boxes, 2))
+    assert size[0] < 1366 or all(box.bottom() < size[1] for box in boxes)
+
+
+def test_the_sections_of_the_settings_do_not_overlap(console):
+    dialog = SettingsDialog(console.window, ("vessel", "radar"), Settings(), print)
+    dialog.show()
+    first, second = (dialog.sections.visualItemRect(dialog.sections.item(n)) for n in (0, 1))
+    assert second.top() - first.top() >= 30
 
 
 def test_the_alarm_is_three_tones(tmp_path):

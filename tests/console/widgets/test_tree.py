@@ -14,6 +14,7 @@ from console.widgets.tree_layout import TreeLayout
 from core.decisions import DecisionView
 from core.hypotheses import Hypothesis, HypothesisTree, Judge
 from core.settings import Settings
+from core.sketch import Line
 from core.stations.base import Snapshot
 from devices.decoders import read_command
 
@@ -101,6 +102,28 @@ def test_the_best_branch_is_drawn_in_the_accent_colour(panel):
     picture, accent = panel.view.grab().toImage(), theme.palette.colour("accent")
     colours = {key: picture.pixelColor(panel.view.pixel_of(key).toPoint()) for key in ("a2", "a1")}
     assert colours["a2"] == accent != colours["a1"]
+
+
+def test_a_node_on_which_a_verdict_has_no_effect_takes_none(qtbot, panel):
+    panel.refresh(snapshot((*NODES[:2], Hypothesis("b", "root", "B", 0.3, judgeable=False))))
+    click(qtbot, panel, "b")
+    assert not (panel.confirm.isEnabled() or panel.rule_out.isEnabled())
+
+
+def test_a_crowded_tree_first_shows_pictures_of_its_likeliest_leaves(qtbot, panel):
+    sketch = (Line(np.array([(0.0, 0.0), (1.0, 1.0)]), "good"),)
+    leaves = [Hypothesis(str(n), "root", "", n * 7 % 20 / 190, sketch=sketch) for n in range(20)]
+    view = panel.view
+    view.show_tree(HypothesisTree("", (NODES[0], *leaves), "17", thumbnails=True))
+    boxes = view.callouts()
+    assert [leaves[number - 1].key for number in boxes] == ["8", "11", "14", "17"]
+    middle = boxes[9].center().toPoint()
+    picture = view.grab().toImage()
+    assert max(picture.pixelColor(middle + QPoint(n, 0)).green() for n in range(-3, 4)) > 100
+    qtbot.mouseClick(view, Qt.MouseButton.LeftButton, pos=middle)
+    assert view.selected == "8"
+    view.select("0")
+    assert 1 in view.callouts()
 
 
 def test_the_wheel_spreads_a_crowded_tree_about_the_pointer(panel):

@@ -12,13 +12,13 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QGridLayout,
+    QLayout,
     QLineEdit,
     QListWidget,
-    QScrollArea,
     QWidget,
 )
 
-from console.widgets.controls import STRETCH, button, column, label, row
+from console.widgets.controls import STRETCH, button, column, label, row, scrolled
 from console.widgets.files import ask_open, ask_save
 from core.errors import InputError
 from core.settings import Settings
@@ -53,9 +53,11 @@ class Field:
                 )
             )
         self.editor.setFixedWidth(130)
+        self.editor.setAccessibleName(entry.help)
         self.reset = button(
             "Reset",
             lambda: change({entry.key: entry.default}),
+            "small",
             hint=f"To {_words(entry.default) or 'nothing'}",
         )
 
@@ -93,12 +95,12 @@ class SettingsDialog(QDialog):
         }
         self.sections = QListWidget()
         self.sections.setMaximumWidth(130)
+        self.sections.ensurePolished()  # or the rows keep the height that they had without a style
         self.sections.addItems([section.title() for section in sections])
         self.search = QLineEdit(placeholderText="Search all settings", clearButtonEnabled=True)
         self.problem = label(role="problem", wrap=True)
         self._rows: dict[str, list[QWidget]] = {}
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setWidget(self._page())
+        scroll = scrolled(self._page())
         buttons = row(
             button("Load…", self._load),
             button("Save…", self._save),
@@ -116,13 +118,13 @@ class SettingsDialog(QDialog):
         self.resize(760, 560)
         self._show_values()
 
-    def _page(self) -> QWidget:
+    def _page(self) -> QLayout:
         grid = QGridLayout()
         grid.setHorizontalSpacing(10)
         grid.setVerticalSpacing(0)
         for number, (key, field) in enumerate(self.fields.items()):
-            text, detail = label(field.entry.help, wrap=True), label(field.describe(), "muted")
-            detail.setStyleSheet("font-size: 11px; padding-bottom: 12px;")
+            text, detail = label(field.entry.help, wrap=True), label(field.describe(), "small")
+            detail.setContentsMargins(0, 2, 0, 12)
             unit = label(field.entry.unit, "muted")
             grid.addWidget(text, 2 * number, 0)
             grid.addWidget(detail, 2 * number + 1, 0)
@@ -130,9 +132,7 @@ class SettingsDialog(QDialog):
                 grid.addWidget(widget, 2 * number, place, 2, 1, Qt.AlignmentFlag.AlignVCenter)
             self._rows[key] = [text, detail, field.editor, unit, field.reset]
         grid.setColumnStretch(0, 1)
-        page = QWidget()
-        page.setLayout(column(grid, STRETCH, margin=6))
-        return page
+        return column(grid, STRETCH, margin=6)
 
     def _shown(self) -> list[Entry]:
         words, section = (
@@ -167,8 +167,7 @@ class SettingsDialog(QDialog):
             self._show_values()
 
     def _show_values(self, problem: str = "") -> None:
-        self.problem.setText(problem)
-        self.problem.setVisible(bool(problem))
+        self.problem.tell(problem)
         for key, value in self._settings.values().items():
             if key in self.fields:
                 self.fields[key].show(value)
