@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QPointF
 from PySide6.QtGui import QImage
 
 from console.lab.layer import LabLayer
+from console.lab.numbers import number
 from console.widgets import units
 from console.widgets.canvas import Canvas, polygon
 from console.widgets.plan import PlanView
@@ -18,14 +18,16 @@ from core.mapping.grid import CERTAIN, FREE, OCCUPIED, log_odds
 from core.stations.lab import LabSnapshot
 
 LINE_SPACING = 45  # pixels, at least
+AXIS = 32  # pixels
 SHADES = 120  # of the occupancy map
-_DIAMOND = np.array([[0, -6], [6, 0], [0, 6], [-6, 0]])
+_DIAMOND = np.array([[0, -5], [5, 0], [0, 5], [-5, 0]])
 
 
 class RulerLayer(LabLayer):
     """A grid of round metres, with its spacing and the place under the pointer."""
 
     name, ink, depth = "Grid", "grid", 12
+    hint = "Squares of a round size, and the x and y axes at the origin of the map"
 
     def __init__(self, view: PlanView[LabSnapshot]) -> None:
         self._view = view
@@ -43,10 +45,14 @@ class RulerLayer(LabLayer):
             starts, ends = np.tile(low, (len(places), 1)), np.tile(high, (len(places), 1))
             starts[:, axis] = ends[:, axis] = places
             canvas.segments(starts, ends, "grid", opacity=0.3)
+        for name, way in (("x", (1, 0)), ("y", (0, 1))):
+            tip = np.multiply(way, AXIS / canvas.camera.scale)
+            canvas.line(np.array([(0, 0), tip]), "muted", 1.0, arrow=True)
+            canvas.text(canvas.camera.to_screen(tip) + np.multiply(way[::-1], (9, -9)), name)
         rows = [("GRID", f"{step:g} m")]
         if self._view.pointer is not None:
             x, y = self._view.place(self._view.pointer)
-            rows.insert(0, ("POINTER", f"{x:.2f}, {y:.2f} m"))
+            rows.insert(0, ("POINTER", f"{number(x, 2)}, {number(y, 2)} m"))
         canvas.readouts("bottom left", rows, 12)
 
     def _step(self) -> float:
@@ -55,12 +61,14 @@ class RulerLayer(LabLayer):
 
 class RoomLayer(LabLayer):
     name, ink, depth = "Room", "muted", 30
+    hint = "The walls, obstacles and ducts of the map. Press E to edit them."
 
     def wanted(self, snapshot: LabSnapshot) -> bool:
         return snapshot.room is not None and bool(snapshot.room.outline or snapshot.room.obstacles)
 
     def status(self, snapshot: LabSnapshot) -> str:
-        return f"obstacles: {len(snapshot.room.obstacles)}" if snapshot.room else ""
+        corners = self.extent(snapshot)
+        return "" if corners is None else "{:.3g} × {:.3g} m".format(*corners[1] - corners[0])
 
     def extent(self, snapshot: LabSnapshot) -> Floats | None:
         room = snapshot.room
@@ -80,9 +88,8 @@ class RoomLayer(LabLayer):
 
 
 class OccupancyLayer(LabLayer):
-    """Free floor is tinted and walls are solid; what no beam has seen is left clear."""
-
     name, ink, depth = "Occupancy map", "text", 10
+    hint = "Made from the scans: free floor is tinted, walls are solid, and the unseen is clear"
 
     def __init__(self) -> None:
         self._drawn: tuple[OccupancyGrid, Palette, QImage] | None = None
@@ -126,6 +133,7 @@ def _picture(grid: OccupancyGrid, palette: Palette) -> QImage:
 
 class LandmarkLayer(LabLayer):
     name, ink, depth = "Landmarks", 3, 40
+    hint = "The landmarks of the map, with their ids"
 
     def wanted(self, snapshot: LabSnapshot) -> bool:
         return bool(snapshot.room and snapshot.room.landmarks)
@@ -137,9 +145,10 @@ class LandmarkLayer(LabLayer):
         return np.array(list(snapshot.room.landmarks.values())) if snapshot.room else None
 
     def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
-        for number, place in snapshot.room.landmarks.items() if snapshot.room else ():
-            pixel = canvas.camera.to_screen(place)
-            if canvas.rect.contains(QPointF(*pixel.tolist())):
-                canvas.fill(self.ink)
+        landmarks = snapshot.room.landmarks if snapshot.room else {}
+        canvas.fill(self.ink)
+        for pixel in canvas.camera.to_screen(np.reshape(list(landmarks.values()), (-1, 2))):
+            if canvas.rect.contains(*pixel.tolist()):
                 canvas.painter.drawPolygon(polygon(_DIAMOND + pixel))
-                canvas.label(place, str(number), self.ink, 6)
+        for name, place in landmarks.items():
+            canvas.label(place, str(name), "text", 7)

@@ -15,23 +15,25 @@ SPAN = 60.0  # s
 EDGE = 5.0  # deviations, at which anything further out is drawn
 
 
-def errors(track: FilterView, now: float, used: bool) -> Floats:
+def errors(source: FilterView, now: float, used: bool) -> Floats:
     """Rows of time before now, and the innovations of range and bearing in deviations."""
     rows = [
         (one.time - now, *one.errors)
-        for one in track.observations
+        for one in source.observations
         if one.errors is not None and one.used == used and now - one.time <= SPAN
     ]
     return np.reshape(rows, (-1, 3))
 
 
 class InnovationPanel(Panel[LabSnapshot]):
-    """A sound filter keeps at least 95 % of its innovations between the dashed lines."""
-
     title = "Innovations"
 
     def __init__(self) -> None:
         super().__init__()
+        self.setToolTip(
+            "How far each sighting fell from where the filter expected it. "
+            "A sound filter keeps at least 95 % of them between the dashed lines."
+        )
         band = Series("", "muted", dashed=True)
         alone = (
             Series("used", "accent", dots=True),
@@ -42,7 +44,7 @@ class InnovationPanel(Panel[LabSnapshot]):
         both = (Series("EKF", ekf, dots=True), Series("UKF", ukf, dots=True), band)
         self.alone, self.both = (
             [
-                TimePlot(f"{name} (σ) over time (s)", series, (-EDGE, EDGE))
+                TimePlot(f"{name} error in σ, last {SPAN:.0f} s", series, (-EDGE, EDGE))
                 for name in ("Range", "Bearing")
             ]
             for series in (alone, both)
@@ -57,7 +59,7 @@ class InnovationPanel(Panel[LabSnapshot]):
         if (view := snapshot.view(PoseView)) is None:
             return
         if view.compared:
-            data = [errors(track, snapshot.time, True) for track in view.compared]
+            data = [errors(one, snapshot.time, True) for one in view.compared]
         else:
             data = [errors(view.main, snapshot.time, used) for used in (True, False)]
         shown, hidden = (self.both, self.alone) if view.compared else (self.alone, self.both)

@@ -6,14 +6,14 @@ import numpy as np
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QSlider
 
-from console.lab.layer import LabLayer
+from console.lab.layer import LabLayer, PartLayer
+from console.widgets import units
 from console.widgets.canvas import Canvas
 from console.widgets.controls import button, column, label, row
 from console.widgets.heat import HeatLayer
 from console.widgets.panel import Desk, Panel
-from console.widgets.plan import Layer, Tool
+from console.widgets.plan import Tool
 from console.widgets.table import Column, Table, TableRow
-from console.widgets.units import percent
 from console.widgets.workspace import Workspace
 from core.geometry import Floats, length
 from core.obstacles.belief import Belief
@@ -69,7 +69,7 @@ class Focus(QObject):
 
 
 class DensityLayer(HeatLayer[LabSnapshot], LabLayer):
-    """A click shows the obstacle that is likeliest there; another shows them all again."""
+    hint = "Where moving obstacles probably are. Click for the one likeliest there, again for all."
 
     def __init__(self, focus: Focus) -> None:
         super().__init__("Obstacle map", focus.heat, depth=15)
@@ -102,23 +102,14 @@ class DensityLayer(HeatLayer[LabSnapshot], LabLayer):
         return bool(fresh)
 
 
-class SightLayer(Layer[LabSnapshot]):
-    """The latest look. A detection that has no name yet is a broken circle."""
+class SightLayer(PartLayer[ObstacleView]):
+    name, ink, depth, shows = "Sensor's view", "muted", 55, ObstacleView
+    hint = "What the latest look covered. A detection with no name yet is a broken circle."
 
-    name = "Sensor's cone"
-    ink = "muted"
-    depth = 55
+    def describe(self, view: ObstacleView, snapshot: LabSnapshot) -> str:
+        return "no recent look" if view.cone is None else f"{len(view.detections)} detected"
 
-    def wanted(self, snapshot: LabSnapshot) -> bool:
-        return _is_on(snapshot)
-
-    def status(self, snapshot: LabSnapshot) -> str:
-        view = snapshot.view(ObstacleView)
-        return "no look" if view is None or view.cone is None else f"{len(view.detections)} seen"
-
-    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
-        if (view := snapshot.view(ObstacleView)) is None:
-            return
+    def draw(self, canvas: Canvas, view: ObstacleView, snapshot: LabSnapshot) -> None:
         if view.cone is not None and len(view.cone):
             canvas.area(view.cone, self.ink, 0.07)
             canvas.line([*view.cone, view.cone[0]], self.ink, 1.0, opacity=0.8)
@@ -129,17 +120,15 @@ class SightLayer(Layer[LabSnapshot]):
             canvas.label(position, name or "?", gap=radius + 3)
 
 
-class ErrandLayer(Layer[LabSnapshot]):
+class ErrandLayer(PartLayer[ObstacleView]):
     """The errand's two ends, and where the robot is due at the time shown."""
 
-    depth = 56
+    depth, shows = 56, ObstacleView
 
     def __init__(self, focus: Focus) -> None:
         self._focus = focus
 
-    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
-        if (view := snapshot.view(ObstacleView)) is None:
-            return
+    def draw(self, canvas: Canvas, view: ObstacleView, snapshot: LabSnapshot) -> None:
         if (errand := view.errand) is not None:
             for place, shape in (errand.home, _HOME), (errand.flag, _FLAG):
                 outline = canvas.camera.to_map(canvas.camera.to_screen(place) + shape)
@@ -179,9 +168,12 @@ class ObstaclePanel(Panel[LabSnapshot]):
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setPageStep(2)
         self.slider.setAccessibleName("Look ahead")
+        self.slider.setToolTip("Show the map as it is predicted for a later time")
         self.ahead, self.risk = label(), label()
         self.ahead.setMinimumWidth(self.fontMetrics().horizontalAdvance("+00.00 s"))
-        self.show_all = button("Show all", lambda: focus.pick(None), hint="The combined map")
+        self.show_all = button(
+            "Show all", lambda: focus.pick(None), hint="The map of all obstacles together"
+        )
         columns = [
             Column("Obstacle"),
             Column("State", "out of sight 0"),
@@ -204,9 +196,9 @@ class ObstaclePanel(Panel[LabSnapshot]):
         self.slider.setMaximum(math.ceil(belief.settings.horizon / belief.settings.step))
         self.ahead.setText(f"+{focus.seconds(belief):g} s" if focus.steps else "now")
         self.risk.setText(
-            "Click the map for one obstacle"
+            "Click the map or a row for one obstacle"
             if view.chance is None
-            else f"Risk on the rest of the path: {percent(view.chance)}"
+            else f"Risk on the rest of the path: {units.percent(view.chance)}"
         )
         self.show_all.setEnabled(focus.picked(belief) is not None)
         self.table.selected = focus.picked(belief)
@@ -239,5 +231,5 @@ def _row(belief: Belief, number: int, time: float) -> TableRow:
     else:
         state = "in sight" if entry.quiet == 0 and (age or 0.0) <= STALE_VIEW else "out of sight"
     last = "" if age is None else f"{age:.0f} s ago"
-    cells = [str(number + 1), state, last, percent(float(belief.existence[number]))]
+    cells = [str(number + 1), state, last, units.percent(float(belief.existence[number]))]
     return TableRow(number, cells, "text" if entry.last else "muted")

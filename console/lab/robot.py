@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from console.lab.layer import LabLayer
+from console.lab.layer import LabLayer, PartLayer
+from console.lab.numbers import degrees, number
 from console.widgets import units
-from console.widgets.canvas import Canvas
+from console.widgets.canvas import SIGMAS_95, Canvas
 from core.geometry import Floats, Point
-from core.localisation.lineup import FilterView
 from core.localisation.localiser import Observation
 from core.localisation.state import position_sigma
 from core.stations.lab import LabSnapshot
@@ -19,6 +19,7 @@ SIGHTING_TIME = 1.0  # s for which a look stays on the picture
 COMPARED_INKS = (1, 4)
 MOST_HYPOTHESES = 60  # drawn
 SLIGHT = 1e-4  # probability below which a hypothesis is not drawn
+WORTH_NAMING = 0.05  # probability
 
 
 def _trail(canvas: Canvas, trail: Sequence[Point], ink: str | int, dashed: bool = False) -> None:
@@ -28,118 +29,128 @@ def _trail(canvas: Canvas, trail: Sequence[Point], ink: str | int, dashed: bool 
             canvas.line(run[~np.isnan(run[:, 0])], ink, 1.0, dashed, opacity=0.75)
 
 
-class RobotLayer(LabLayer):
-    """A pose that cannot be trusted has a broken outline, and says why."""
+def _roams(snapshot: LabSnapshot) -> bool:
+    """Whether no walls bound where the robot may go."""
+    return snapshot.room is None or snapshot.room.outline is None
 
+
+class _PoseLayer(PartLayer[PoseView]):
+    shows = PoseView
+
+
+class RobotLayer(_PoseLayer):
     name, ink, depth = "Robot", "accent", 70
+    hint = "The pose, with the ellipse that holds 95 %. Its outline is broken while in doubt."
 
-    def wanted(self, snapshot: LabSnapshot) -> bool:
-        return snapshot.view(PoseView) is not None
-
-    def status(self, snapshot: LabSnapshot) -> str:
+    def describe(self, view: PoseView, snapshot: LabSnapshot) -> str:
         if (estimate := snapshot.estimate) is None:
             return "pose unknown"
+        if estimate.health != "ok":
+            return f"pose {estimate.health}"
         doubt = units.distance(float(position_sigma(estimate.covariance)))
-        return f"{estimate.source}, ±{doubt}" if estimate.health == "ok" else estimate.health
+        return (
+            "pose from outside"
+            if estimate.source == "outside"
+            else f"±{doubt} by {estimate.source}"
+        )
 
     def extent(self, snapshot: LabSnapshot) -> Floats | None:
-        walled = snapshot.room is not None and snapshot.room.outline is not None
         estimate = snapshot.estimate
-        trusted = estimate is not None and estimate.health not in ("ambiguous", "lost")
-        return np.array([estimate.pose[:2]]) if estimate and trusted and not walled else None
+        if estimate is None or not (estimate.located and _roams(snapshot)):
+            return None
+        reach = SIGMAS_95 * np.sqrt(estimate.covariance.diagonal()[:2])
+        return np.array([estimate.pose[:2] - reach, estimate.pose[:2] + reach])
 
-    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
+    def draw(self, canvas: Canvas, view: PoseView, snapshot: LabSnapshot) -> None:
         navigation = snapshot.navigation
         if navigation.leg is not None:
-            canvas.pen(
-                "good" if navigation.moving and not snapshot.decision.offered else "accent", 2
-            )
+            under_way = navigation.moving and not snapshot.decision.offered
+            canvas.pen("good" if under_way else "accent", 2)
             canvas.circle(navigation.leg.goal, 7)
         if (estimate := snapshot.estimate) is None:
             canvas.readouts("top left", [("POSE", "unknown")])
             return
-        (x, y, heading), trusted = estimate.pose, estimate.health == "ok"
-        ink = self.ink if trusted else "muted" if estimate.health == "stale" else "warning"
-        if estimate.health not in ("ambiguous", "lost"):
+        (x, y, heading), sound = estimate.pose, estimate.health == "ok"
+        ink = self.ink if sound else "muted" if estimate.health == "stale" else "warning"
+        if estimate.located:
             canvas.ellipse((x, y), estimate.covariance[:2, :2], ink)
-        canvas.pen(ink, 1.5, dashed=not trusted)
+        canvas.pen(ink, 1.5, dashed=not sound)
         canvas.circle((x, y), max(snapshot.settings.robot.radius * canvas.camera.scale, 2))
         canvas.spot((x, y), ink, heading)
         rows = [
-            ("X", f"{x:.2f} m"),
-            ("Y", f"{y:.2f} m"),
-            ("HEADING", f"{math.degrees(heading):.0f}°"),
+            ("X", f"{number(x, 2)} m"),
+            ("Y", f"{number(y, 2)} m"),
+            ("HEADING", degrees(heading)),
         ]
-        rows += [] if trusted else [("POSE", estimate.health)]
+        if view.speed is not None and estimate.health != "stale":
+            rows.append(("SPEED", f"{number(view.speed, 2)} m/s"))
         rows += [("TO GO", units.distance(navigation.remaining))] if navigation.moving else []
-        canvas.readouts("top left", rows, 13)
+        rows += [] if sound else [("POSE", estimate.health)]
+        canvas.readouts("top left", rows)
 
 
-class TrailLayer(LabLayer):
+class TrailLayer(_PoseLayer):
     name, ink, depth = "Trail", "accent", 45
+    hint = "Where the robot has been. It breaks where the pose jumped or was in doubt."
 
-    def wanted(self, snapshot: LabSnapshot) -> bool:
-        return snapshot.view(PoseView) is not None
-
-    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
-        if view := snapshot.view(PoseView):
-            _trail(canvas, view.main.trail, self.ink)
-
-
-class HypothesesLayer(LabLayer):
-    """The other places where the robot may be. The likelier, the larger the ring."""
-
-    name, ink, depth = "Hypotheses", "warning", 65
-
-    def wanted(self, snapshot: LabSnapshot) -> bool:
-        return (view := snapshot.view(PoseView)) is not None and view.localising
-
-    def status(self, snapshot: LabSnapshot) -> str:
+    def extent(self, snapshot: LabSnapshot) -> Floats | None:
         view = snapshot.view(PoseView)
-        return f"{len(view.poses)} followed" if view else ""
+        return np.reshape(view.main.trail[::8], (-1, 2)) if view and _roams(snapshot) else None
 
-    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
-        if (view := snapshot.view(PoseView)) is None or snapshot.estimate is None:
+    def draw(self, canvas: Canvas, view: PoseView, snapshot: LabSnapshot) -> None:
+        _trail(canvas, view.main.trail, self.ink)
+
+
+class HypothesesLayer(_PoseLayer):
+    name, ink, depth = "Other poses", "warning", 65
+    hint = "Where else the robot may be, while that is in doubt. The likelier, the larger the disc."
+
+    def applies(self, view: PoseView) -> bool:
+        return view.localising
+
+    def describe(self, view: PoseView, snapshot: LabSnapshot) -> str:
+        return f"{len(view.poses) - 1} followed" if len(view.poses) > 1 else "none"
+
+    def draw(self, canvas: Canvas, view: PoseView, snapshot: LabSnapshot) -> None:
+        if snapshot.estimate is None or snapshot.estimate.trusted:
             return
-        if snapshot.estimate.health == "ok":
-            return
-        shown = zip(
-            view.poses[:MOST_HYPOTHESES].tolist(), view.probabilities.tolist(), strict=False
-        )
-        for index, ((x, y, heading), probability) in enumerate(shown):
+        poses, probabilities = view.poses[:MOST_HYPOTHESES].tolist(), view.probabilities.tolist()
+        for index, ((x, y, heading), probability) in enumerate(
+            zip(poses, probabilities, strict=False)
+        ):
             if probability >= SLIGHT:
+                radius = 8 + 22 * math.sqrt(probability)
                 canvas.fill(self.ink, 0.18)
-                canvas.circle((x, y), 8 + 22 * math.sqrt(probability))
+                canvas.circle((x, y), radius)
                 if index:
                     canvas.spot((x, y), canvas.palette.colour(self.ink, 0.75), heading)
-                if probability >= 0.05:
-                    canvas.label((x, y), units.percent(probability), "text", 20)
+                if probability >= WORTH_NAMING:
+                    canvas.label((x, y), units.percent(probability), "text", radius + 2)
 
 
-class ComparedLayer(LabLayer):
+class ComparedLayer(_PoseLayer):
     name, ink, depth = "EKF and UKF", COMPARED_INKS[0], 55
+    hint = "The two filters side by side. The trail of the UKF is dashed."
 
-    def wanted(self, snapshot: LabSnapshot) -> bool:
-        return (view := snapshot.view(PoseView)) is not None and bool(view.compared)
+    def applies(self, view: PoseView) -> bool:
+        return bool(view.compared)
 
-    def status(self, snapshot: LabSnapshot) -> str:
-        places = [one.estimate.pose[:2] for one in self._tracks(snapshot) if one.estimate]
+    def describe(self, view: PoseView, snapshot: LabSnapshot) -> str:
+        places = [one.estimate.pose[:2] for one in view.compared if one.estimate]
         return f"{1000 * math.dist(*places):.0f} mm apart" if len(places) == 2 else ""
 
-    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
-        for track, ink in zip(self._tracks(snapshot), COMPARED_INKS, strict=False):
-            _trail(canvas, track.trail, ink, dashed=ink == COMPARED_INKS[1])
-            if track.estimate is not None and track.estimate.health in ("ok", "uncertain"):
-                place = track.estimate.pose[:2]
-                canvas.ellipse(place, track.estimate.covariance[:2, :2], ink, 0.06)
-                canvas.label(place, track.name, ink, 16)
-
-    def _tracks(self, snapshot: LabSnapshot) -> Sequence[FilterView]:
-        return view.compared if (view := snapshot.view(PoseView)) else ()
+    def draw(self, canvas: Canvas, view: PoseView, snapshot: LabSnapshot) -> None:
+        for one, ink in zip(view.compared, COMPARED_INKS, strict=True):
+            _trail(canvas, one.trail, ink, dashed=ink == COMPARED_INKS[1])
+            if one.estimate is not None and one.estimate.located:
+                place = one.estimate.pose[:2]
+                canvas.ellipse(place, one.estimate.covariance[:2, :2], ink, 0.06)
+                canvas.label(place, one.name, ink, 16)
 
 
 class ScanLayer(LabLayer):
     name, ink, depth = "Laser scan", "good", 50
+    hint = "Where the beams of the latest scan ended"
 
     def wanted(self, snapshot: LabSnapshot) -> bool:
         return any(sensor.name == "Laser" for sensor in snapshot.sensors)
@@ -155,22 +166,21 @@ class ScanLayer(LabLayer):
             canvas.dots(snapshot.scan_pose.to_map(snapshot.scan.points()), self.ink, 3.0)
 
 
-class SightingLayer(LabLayer):
-    """Landmarks, corners and walls as they were seen. What fitted nothing is dashed."""
-
+class SightingLayer(_PoseLayer):
     name, ink, depth = "Sightings", 3, 52
+    hint = "Landmarks, corners and walls as they were just seen. What fits nothing is dashed."
 
-    def wanted(self, snapshot: LabSnapshot) -> bool:
-        return (view := snapshot.view(PoseView)) is not None and bool(view.main.observations)
+    def applies(self, view: PoseView) -> bool:
+        return bool(view.main.observations)
 
-    def status(self, snapshot: LabSnapshot) -> str:
-        seen = self._latest(snapshot)
+    def describe(self, view: PoseView, snapshot: LabSnapshot) -> str:
+        seen = _latest(view, snapshot.time)
         return f"{sum(one.used for one in seen)} of {len(seen)} fit" if seen else "none just now"
 
-    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
+    def draw(self, canvas: Canvas, view: PoseView, snapshot: LabSnapshot) -> None:
         if snapshot.estimate is None:
             return
-        for one in self._latest(snapshot):
+        for one in _latest(view, snapshot.time):
             robot = one.robot or snapshot.estimate.pose
             place, ink = robot.to_map(one.place), self.ink if one.used else "muted"
             canvas.line(np.array([robot[:2], place]), ink, 1.0, dashed=not one.used, opacity=0.6)
@@ -179,10 +189,9 @@ class SightingLayer(LabLayer):
             if not one.used:
                 canvas.label(place, f"{one.label}?", ink)
 
-    def _latest(self, snapshot: LabSnapshot) -> list[Observation]:
-        """The last look of each sensor."""
-        view = snapshot.view(PoseView)
-        observations = view.main.observations[-60:] if view else ()
-        recent = [one for one in observations if snapshot.time - one.time <= SIGHTING_TIME]
-        last = {one.by_laser: one.time for one in recent}
-        return [one for one in recent if one.time == last[one.by_laser]]
+
+def _latest(view: PoseView, now: float) -> list[Observation]:
+    """The last look of each sensor."""
+    recent = [one for one in view.main.observations[-60:] if now - one.time <= SIGHTING_TIME]
+    last = {one.by_laser: one.time for one in recent}
+    return [one for one in recent if one.time == last[one.by_laser]]

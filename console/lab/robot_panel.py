@@ -1,158 +1,139 @@
-"""The panel of the robot's pose: the filters, what they have learnt, and the maps."""
+"""The panel of the robot's pose: the filters, and what they have learnt."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy
 
 from console.lab.innovations import errors
+from console.lab.maps import MapButtons
+from console.lab.numbers import degrees, number
 from console.lab.robot import COMPARED_INKS
 from console.widgets import units
-from console.widgets.controls import STRETCH, action, button, column, row
-from console.widgets.files import ask_open, ask_save
+from console.widgets.controls import STRETCH, button, column, label, row
 from console.widgets.panel import Desk, Panel
 from console.widgets.table import ROW_HEIGHT, Column, Table, TableRow
-from core.errors import InputError
 from core.localisation.lineup import FilterView
-from core.localisation.state import CALIBRATION, position_sigma
-from core.mapping import OccupancyGrid
+from core.localisation.state import CALIBRATION, Quantity, position_sigma
 from core.messages.base import Configure
 from core.stations.lab import LabSnapshot
-from core.stations.lab.mapping import ClearMap
 from core.stations.lab.pose import ForgetPose, PoseView
-from devices import rosmap
-from devices.inputs import open_map
 
-FILTERS = {"mht": "Many hypotheses", "ekf": "EKF", "ukf": "UKF"}
+FILTERS = {"mht": "Many hypotheses (MHT)", "ekf": "Extended (EKF)", "ukf": "Unscented (UKF)"}
 INKS: tuple[str | int, ...] = ("text", *COMPARED_INKS)
 POSE_COLUMNS = (
-    Column("From"),
-    Column("x m", "-000.00"),
-    Column("y m", "-000.00"),
-    Column("Heading", "Heading"),
+    Column("Pose by"),
+    Column("x m", "−000.00"),
+    Column("y m", "−000.00"),
+    Column("Heading", "Heading", "Anticlockwise from the x axis"),
     Column("± m", "00.000", "Standard deviation of the position"),
-    Column("NIS", "00.00", "Mean squared innovation of the last minute; over 1 is too sure"),
+    Column("NIS", "00.00", "Normalised innovation squared, over a minute; above 1 is too sure"),
 )
-LEARNT_COLUMNS = (Column("Learnt error"), Column("Value", "+0.000 ± 0.0000"), Column("", "rad/m"))
+LEARNT_COLUMNS = (
+    Column(
+        "Learnt error", hint="Of the odometry and the landmark sensor. Click one for its meaning."
+    ),
+    Column("Value", "+000.00"),
+    Column("±", "00.00", "Standard deviation"),
+    Column("", "cm/rad"),
+)
+SHOWN_AS = {  # for each unit of the filter's: a factor, and the unit on screen
+    "": (100, "%"),
+    "m": (100, "cm"),
+    "s": (1000, "ms"),
+    "rad": (180 / math.pi, "°"),
+    "m/rad": (100, "cm/rad"),
+    "rad/m": (180 / math.pi, "°/m"),
+    "1/rad": (100, "%/rad"),
+}
 
 
 class RobotPanel(Panel[LabSnapshot]):
     title = "Robot"
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, maps: MapButtons) -> None:
         super().__init__()
         self._desk = desk
-        self._grid: OccupancyGrid | None = None
         self.filter = QComboBox()
+        self.filter.setToolTip("The filter that localises. It can be changed while it runs.")
         for key, name in FILTERS.items():
             self.filter.addItem(name, key)
         self.filter.activated.connect(lambda: self._set("filter", self.filter.currentData()))
-        self.compare = QCheckBox("EKF and UKF")
-        self.compare.setToolTip("Also run these two, side by side")
+        self.compare = QCheckBox("Compare")
+        self.compare.setToolTip("Also run an EKF and a UKF, side by side")
         self.compare.clicked.connect(lambda checked: self._set("compare", checked))
         for control in (self.filter, self.compare):
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        hint = "Forget the pose, and search for it afresh"
-        self.search = button("Search", lambda: desk.send(ForgetPose()), hint=hint)
-        self.poses = Table(POSE_COLUMNS, "")
-        self.learnt = Table(LEARNT_COLUMNS, "")
-        self.map_actions = [
-            action(self, "Open a room or a map…", self._ask_open),
-            action(self, "Save the occupancy map…", self._ask_save),
-            action(self, "Clear the occupancy map", lambda: desk.send(ClearMap())),
-        ]
-        self.map_buttons = [
-            button(text, one.trigger, hint=one.text())
-            for text, one in zip(
-                ("Open map…", "Save map…", "Clear map"), self.map_actions, strict=True
-            )
-        ]
-        filters = row(self.filter, self.compare, STRETCH, self.search)
-        self.setLayout(
-            column(filters, self.poses, self.learnt, row(*self.map_buttons), margin=6, spacing=6)
-        )
+        hint = "Forget the pose, and search the whole map for it"
+        self.relocalise = button("Relocalise", lambda: desk.send(ForgetPose()), hint=hint)
+        self.poses, self.learnt = Table(POSE_COLUMNS, ""), Table(LEARNT_COLUMNS, "")
+        self.remark = label(role="muted", wrap=True)
+        self.remark.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.remark.setMargin(4)
+        self.remark.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+        self.learnt.chosen.connect(self.remark.tell)  # a row's key is its meaning
+        filters = row(self.filter, self.compare, STRETCH, self.relocalise)
+        layout = column(filters, self.poses, self.learnt, self.remark, maps, margin=6, spacing=6)
+        layout.setStretchFactor(self.learnt, 1)
+        self.setLayout(layout)
 
     def wanted(self, snapshot: LabSnapshot) -> bool:
-        """It is asked on every refresh, shown or not, which also keeps the menu up to date."""
-        self._grid = snapshot.grid
-        for entry, control in zip(self.map_actions[1:], self.map_buttons[1:], strict=True):
-            entry.setEnabled(snapshot.grid is not None)
-            control.setEnabled(snapshot.grid is not None)
         return snapshot.view(PoseView) is not None or not snapshot.views
 
     def refresh(self, snapshot: LabSnapshot) -> None:
         view, settings = snapshot.view(PoseView), snapshot.settings.localisation
-        for control in (self.filter, self.compare, self.search):
+        for control in (self.filter, self.compare, self.relocalise):
             control.setVisible(view is not None and view.localising)
         if not self.filter.view().isVisible():
             self.filter.setCurrentIndex(self.filter.findData(settings.filter))
         self.compare.setChecked(settings.compare)
-        tracks = zip((view.main, *view.compared), INKS, strict=False) if view else ()
-        rows = [TableRow(ink, _cells(track, snapshot.time), ink) for track, ink in tracks]
+        filters = zip((view.main, *view.compared), INKS, strict=False) if view else ()
+        rows = [TableRow(ink, _cells(one, snapshot.time), ink) for one, ink in filters]
         self.poses.setFixedHeight(
             self.poses.horizontalHeader().height() + ROW_HEIGHT * len(rows) + 4
         )
         self.poses.show_rows(rows)
-        self.learnt.empty = _why_nothing(view, snapshot)
-        self.learnt.show_rows(
-            [
-                TableRow(name, (name, f"{value:+.3f} ± {doubt:.3f}", unit))
-                for (name, unit, _), (value, doubt) in zip(
-                    CALIBRATION, view.calibration if view else (), strict=False
-                )
-            ]
+        learnt = list(map(_learnt, CALIBRATION, view.calibration if view else ()))
+        self.learnt.setVisible(bool(learnt))
+        self.learnt.show_rows(learnt)
+        self.remark.tell(
+            str(self.learnt.selected or "") if learnt else _why_nothing(view, snapshot)
         )
-
-    def save_map(self, path: Path) -> None:
-        if self._grid is not None:
-            path = path if path.suffix.lower() in (".yaml", ".yml") else path.with_suffix(".yaml")
-            try:
-                rosmap.save(self._grid, path)
-                self._desk.notify(f"The map is saved as {path}")
-            except InputError as error:
-                self._desk.notify(str(error))
-
-    def open_maps(self, paths: list[Path]) -> None:
-        for path in paths:
-            try:
-                self._desk.post(open_map(path))
-            except InputError as error:
-                self._desk.notify(str(error))
 
     def _set(self, name: str, value: object) -> None:
         self._desk.send(Configure({f"localisation.{name}": value}))
 
-    def _ask_open(self) -> None:
-        ask_open(self, "Open a map", "Maps (*.geojson *.json *.yaml *.yml)", self.open_maps)
 
-    def _ask_save(self) -> None:
-        suggested = Path.home() / "map.yaml"
-        ask_save(self, "Save the map", "ROS maps (*.yaml)", suggested, self.save_map)
-
-
-def _cells(track: FilterView, now: float) -> tuple[str, ...]:
-    if (estimate := track.estimate) is None:
-        return (track.name, *[units.BLANK] * (len(POSE_COLUMNS) - 1))
-    (x, y, heading), used = estimate.pose, errors(track, now, True)[:, 1:]
+def _cells(one: FilterView, now: float) -> tuple[str, ...]:
+    if (estimate := one.estimate) is None:
+        return (one.name, *[units.BLANK] * (len(POSE_COLUMNS) - 1))
+    (x, y, heading), used = estimate.pose, errors(one, now, True)[:, 1:]
+    given = estimate.source == "outside"  # it comes with no error
     return (
         estimate.source,
-        f"{x:.2f}",
-        f"{y:.2f}",
-        f"{math.degrees(heading):.1f}°",
-        f"{position_sigma(estimate.covariance):.3f}",
+        number(x, 2),
+        number(y, 2),
+        degrees(heading, 1),
+        units.BLANK if given else f"{position_sigma(estimate.covariance):.3f}",
         f"{np.mean(used**2):.2f}" if len(used) else units.BLANK,
     )
+
+
+def _learnt(quantity: Quantity, estimate: tuple[float, float]) -> TableRow:
+    """It is greyed while it cannot be told from zero."""
+    (value, doubt), (factor, unit) = estimate, SHOWN_AS[quantity.unit]
+    cells = quantity.name, number(factor * value, 1, "+"), number(factor * doubt, 1), unit
+    return TableRow(quantity.meaning, cells, "text" if abs(value) > doubt else "muted")
 
 
 def _why_nothing(view: PoseView | None, snapshot: LabSnapshot) -> str:
     if view is None:
         return "Waiting for odometry or a pose from the robot."
     if snapshot.estimate is not None and snapshot.estimate.source == "outside":
-        return "The pose is given from outside, so no filter runs."
+        return "The robot reports its own pose, so no filter runs."
     if not view.localising:
-        return "Open a room or a saved map to localise on it."
+        return "The pose rests on odometry alone. Open a room or a saved map to localise on it."
     if snapshot.estimate is None:
         return "Press L to set the pose, or let the robot see something on the map."
-    return "Learning is switched off in the settings."
+    return "Learning the robot's errors is switched off in the settings."

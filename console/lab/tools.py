@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from console.lab.numbers import degrees
 from console.widgets.canvas import Canvas
 from console.widgets.panel import Desk
 from console.widgets.plan import Tool
@@ -85,7 +86,8 @@ class MeasureTool(_DragTool):
     def reading(self) -> str:
         if self.dragged is None or (heading := _heading(*self.dragged)) is None:
             return ""
-        return f"{math.dist(*self.dragged):.2f} m at {math.degrees(heading):.0f}°"
+        span = math.dist(*self.dragged)
+        return f"{span:.{2 if span >= 1 else 3}f} m at {degrees(heading)}"
 
     def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
         if self.dragged is not None:

@@ -5,10 +5,11 @@ from typing import Literal
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QSize
 
-from console.lab import obstacles, odour, world
+from console.lab import obstacles, odour, room, world
 from console.lab.floor import LandmarkLayer, OccupancyLayer, RoomLayer, RulerLayer
 from console.lab.innovations import InnovationPanel
 from console.lab.layer import LabLayer
+from console.lab.maps import MapButtons
 from console.lab.robot import (
     ComparedLayer,
     HypothesesLayer,
@@ -30,7 +31,7 @@ from core.stations.lab.pose import PoseView
 
 LEAST_SPAN, LEAST_ROBOT_SPAN = 0.05, 2.0  # m that the view shows
 HEADROOM = 0.15  # share added round something that has outgrown the view
-IDLE = "Press G and click a place for a path to it. The robot moves only after Accept."
+IDLE = "Press G and click a goal to get a path. The robot moves only after Accept."
 IDLE_IN_REPLAY = "This is a replay: nothing is sent to a robot."
 IDLE_WITHOUT_ROBOT = "No robot has reported its motion, so there is nothing to drive."
 
@@ -64,15 +65,17 @@ class LabWorkspace(Workspace[LabSnapshot]):
         ):
             self.add_layer(layer)
         self.add_action("Show everything", lambda: self._frame("all"), "F", "fit")
-        self.add_action("Follow the robot", lambda: self._frame("robot"), "C", "centre")
+        self._follow = self.add_action(
+            "Follow the robot", lambda: self._frame("robot"), "C", "centre"
+        )
         for tool in (GoalTool(desk), PoseTool(desk), MeasureTool()):
             self.add_tool(tool)
         self.add_panel(tree, "below")
-        for plug_in in (world, odour, obstacles):
+        for plug_in in (world, odour, obstacles, room):
             plug_in.install(self)
-        self.robot = RobotPanel(desk)
-        self.innovations = InnovationPanel()
-        self.menu_actions += self.robot.map_actions
+        self.maps = MapButtons(desk)
+        self.robot, self.innovations = RobotPanel(desk, self.maps), InnovationPanel()
+        self.menu_actions += self.maps.actions()
         self.add_panel(self.robot)
         self.add_panel(self.layer_list)
         self.add_panel(self.innovations, "below")
@@ -80,8 +83,13 @@ class LabWorkspace(Workspace[LabSnapshot]):
         self.view.installEventFilter(self)
 
     def show_snapshot(self, snapshot: LabSnapshot) -> None:
-        idle = IDLE if snapshot.view(PoseView) else IDLE_WITHOUT_ROBOT
-        self.decision.idle = IDLE_IN_REPLAY if self.desk.source.mode == "replay" else idle
+        mode, has_robot = self.desk.source.mode, snapshot.view(PoseView) is not None
+        idle = IDLE if has_robot else IDLE_WITHOUT_ROBOT
+        self.decision.idle = IDLE_IN_REPLAY if mode == "replay" else idle
+        # A camera alone has nothing to drive; but on a live link, Stop is always at hand.
+        self.decision.setVisible(has_robot or mode == "live" or not snapshot.views)
+        self._follow.setVisible(has_robot)
+        self.maps.show_grid(snapshot.grid)
         super().show_snapshot(snapshot)
 
     def aim(self, snapshot: LabSnapshot) -> None:

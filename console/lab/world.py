@@ -3,12 +3,14 @@
 import numpy as np
 import shapely
 
-from console.lab.layer import LabLayer
+from console.lab.layer import PartLayer, previewed
 from console.lab.world_panel import ObjectPanel, chance, fresh
 from console.widgets.canvas import Canvas
+from console.widgets.tree import TreePanel
 from console.widgets.workspace import Workspace
 from core.geometry import Floats, length
 from core.stations.lab import LabSnapshot
+from core.world.census import ink_of
 from core.world.knowledge import SCENE
 from core.world.model import WorldView
 from core.world.tree import TREE
@@ -21,27 +23,34 @@ def install(workspace: Workspace[LabSnapshot]) -> None:
     panel = ObjectPanel(workspace.desk)
     panel.changed.connect(workspace.view.update)
     workspace.add_panel(panel)
-    for layer in (SceneLayer(), DetectionLayer(), TrackLayer(), ObjectLayer(workspace, panel)):
+    for layer in (
+        SceneLayer(),
+        DetectionLayer(workspace.tree),
+        ObjectTrailLayer(workspace.tree),
+        ObjectLayer(workspace, panel),
+        AnswerLayer(panel),
+    ):
         workspace.add_layer(layer)
-    workspace.add_layer(AnswerLayer(panel))
 
 
-class _WorldLayer(LabLayer):
-    def wanted(self, snapshot: LabSnapshot) -> bool:
-        return snapshot.view(WorldView) is not None
+class _WorldLayer(PartLayer[WorldView]):
+    shows = WorldView
+
+
+class _PresentLayer(_WorldLayer):
+    """It makes way for a world that is selected in the tree, which may be of another time."""
+
+    def __init__(self, tree: TreePanel) -> None:
+        self._tree = tree
 
     def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
-        if world := snapshot.view(WorldView):
-            self.draw(canvas, world, snapshot)
-
-    def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
-        raise NotImplementedError
+        if previewed(self._tree, snapshot, TREE) is None:
+            super().paint(canvas, snapshot)
 
 
 class SceneLayer(_WorldLayer):
-    """The regions of the knowledge base, with the part that the detector cannot see shaded."""
-
-    name, ink, depth = "Scene and view", "muted", 25
+    name, ink, depth = "Scene", "muted", 25
+    hint = "The regions of the knowledge base. What the detector cannot see is shaded."
 
     def extent(self, snapshot: LabSnapshot) -> Floats | None:
         world = snapshot.view(WorldView)
@@ -67,12 +76,12 @@ class SceneLayer(_WorldLayer):
             canvas.text((x, y + 14), "out of view")
 
 
-class DetectionLayer(_WorldLayer):
-    name, ink, depth = "Detections", "text", 62
+class DetectionLayer(_PresentLayer):
+    name, ink, depth = "Detections", "text", 58
+    hint = "A cross for each detection of the latest look"
 
-    def status(self, snapshot: LabSnapshot) -> str:
-        world = snapshot.view(WorldView)
-        return str(len(world.detections)) if world and fresh(world, snapshot) else "stale"
+    def describe(self, world: WorldView, snapshot: LabSnapshot) -> str:
+        return f"{len(world.detections)} in the latest look" if fresh(world, snapshot) else "stale"
 
     def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
         if world.detections and fresh(world, snapshot):
@@ -81,26 +90,29 @@ class DetectionLayer(_WorldLayer):
             canvas.segments(centres - arms, centres + arms, "text", opacity=0.8)
 
 
-class TrackLayer(_WorldLayer):
-    name, ink, depth = "Object trails", 1, 58
+class ObjectTrailLayer(_PresentLayer):
+    name, ink, depth = "Object trails", 1, 57
+    hint = "Where each object was in the last few seconds"
 
     def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
         for one in world.objects:
             if one.number is not None and one.state != "lost":
-                canvas.dots(world.trails.get(one.number, ()), one.number, 2.0, opacity=0.7)
+                canvas.dots(world.trails.get(one.number, ()), ink_of(one), 2.0, opacity=0.7)
 
 
-class ObjectLayer(_WorldLayer):
-    """The best hypothesis. A filled dot is an object in sight, a ring one that is not."""
-
+class ObjectLayer(_PresentLayer):
     name, ink, depth = "Objects", "accent", 60
+    hint = (
+        "The likeliest world, with ellipses that hold 95 %. A dot is in sight and a ring is not; "
+        "a question mark has probably been moved."
+    )
 
     def __init__(self, workspace: Workspace[LabSnapshot], panel: ObjectPanel) -> None:
+        super().__init__(workspace.tree)
         self._workspace, self._panel = workspace, panel
 
-    def status(self, snapshot: LabSnapshot) -> str:
-        world = snapshot.view(WorldView)
-        return str(len(world.objects)) if world else ""
+    def describe(self, world: WorldView, snapshot: LabSnapshot) -> str:
+        return f"{len(world.objects)} in the likeliest world"
 
     def click(self, point: Floats, reach: float, snapshot: LabSnapshot) -> bool:
         world = snapshot.view(WorldView)
@@ -115,20 +127,17 @@ class ObjectLayer(_WorldLayer):
     def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
         if world.notes and 0 <= snapshot.time - world.notes[-1].time_s < NOTE_SHOWN:
             canvas.readouts("top left", [("", world.notes[-1].text[:80])], 13)
-        tree = self._workspace.tree
-        if tree.isVisible() and (selected := tree.selected_in(snapshot)) and selected[0] == TREE:
-            return  # that world is drawn instead
         for one in world.objects:
             if one.number is None or one.state == "lost":
                 continue
-            in_sight = one.detection is not None and fresh(world, snapshot)
-            canvas.ellipse(one.position, one.covariance, one.number)
+            in_sight, ink = one.detection is not None and fresh(world, snapshot), ink_of(one)
+            canvas.ellipse(one.position, one.covariance, ink, 0.12 if in_sight else 0.04)
             if in_sight:
-                canvas.fill(one.number)
+                canvas.fill(ink)
             else:
-                canvas.pen(one.number, 1.5)
+                canvas.pen(ink, 1.5)
             canvas.circle(one.position, 5.0)
-            canvas.label(one.position, one.name + "?" * (one.state == "moved"), one.number, 17)
+            canvas.label(one.position, one.name + "?" * (one.state == "moved"), ink, 13)
             if one.number == self._panel.table.selected:
                 for corner in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
                     canvas.line(_BRACKET * corner * 14 / canvas.camera.scale + one.position, "text")

@@ -6,9 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
+from console.lab.numbers import number
 from console.runtime.setup import KNOWLEDGE, change_packets
 from console.widgets import units
-from console.widgets.controls import column, label, row
+from console.widgets.controls import STRETCH, column, label, row
 from console.widgets.files import ask_open
 from console.widgets.panel import Desk, Panel
 from console.widgets.plots import Series, TimePlot
@@ -27,7 +28,6 @@ COLUMNS = (
     Column("Object"),
     Column("x m", "−0.000"),
     Column("y m", "−0.000"),
-    Column("± m", "0.0000", "Standard deviation of the position"),
     Column("Exists", ">99%", "Probability, summed over all hypotheses"),
     Column("State", "merged", "Merged: one detection covers it and another object"),
 )
@@ -51,24 +51,29 @@ class ObjectPanel(Panel[LabSnapshot]):
         self._desk = desk
         self._world: WorldView | None = None
         self._now = 0.0
-        self.question = QLineEdit(placeholderText="Where is the red cup?", clearButtonEnabled=True)
+        self.question = QLineEdit(clearButtonEnabled=True)
         self.question.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.question.setAccessibleName("Question")
+        self.question.setToolTip("Ask by class, colour, shape or number, such as: red cup")
         self.knowledge = QComboBox()
         self.knowledge.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.knowledge.setToolTip("Knowledge base. Choose a file again after editing it.")
-        self.knowledge.setFixedWidth(125)
+        self.knowledge.setToolTip(
+            "The knowledge base: how each class of object looks and behaves. "
+            "Choose a file again after editing it."
+        )
+        self.knowledge.setMinimumWidth(160)
         self.knowledge.addItems([*built_in(), FROM_FILE])
         self.answer, self.details = label(wrap=True), label(role="muted", wrap=True)
         self.note = label(role="muted", wrap=True)
         self.table = Table(COLUMNS, "No object yet. One appears after a few detections.")
         self.plot = TimePlot(
-            "Number, against seconds ago",
-            [Series("detections", "muted", dots=True), Series("expected objects", "accent")],
+            "Count over time (s)",
+            [Series("detections", "muted", dots=True), Series("objects", "accent")],
         )
-        self.plot.setFixedHeight(104)
-        above = column(row(self.question, self.knowledge), self.answer, margin=8, spacing=6)
-        below = column(self.details, self.note, self.plot, margin=8, spacing=4)
+        self.plot.setFixedHeight(120)
+        above = column(self.question, self.answer, margin=8, spacing=6)
+        knowledge = row(label("Knowledge base", "muted"), self.knowledge, STRETCH)
+        below = column(self.details, self.note, self.plot, knowledge, margin=8, spacing=4)
         self.setLayout(layout := column(above, self.table, below, spacing=0))
         layout.setStretch(1, 1)
         self.question.textChanged.connect(self._update)
@@ -83,8 +88,8 @@ class ObjectPanel(Panel[LabSnapshot]):
         question = self.question.text()
         return world.census.where(question) if question.strip() else Answer()
 
-    def select(self, number: int | None) -> None:
-        self.table.select(number)
+    def select(self, key: int | None) -> None:
+        self.table.select(key)
         self._update()
 
     def refresh(self, snapshot: LabSnapshot) -> None:
@@ -93,6 +98,8 @@ class ObjectPanel(Panel[LabSnapshot]):
             return
         live, self._now = fresh(world, snapshot), snapshot.time
         self.table.show_rows([_row(one, live) for one in world.objects])
+        example = next((one.label for one in world.objects), "red cup")
+        self.question.setPlaceholderText(f"Ask: where is the {example}?")
         self.note.setVisible(bool(world.notes))
         if world.notes:
             last = world.notes[-1]
@@ -112,11 +119,9 @@ class ObjectPanel(Panel[LabSnapshot]):
         lines = [_place(place) for place in answer.places[:MOST_PLACES]]
         if more := len(answer.places[MOST_PLACES:]):
             lines.append(f"and {more} more on the map")
-        self.answer.setText("\n".join(lines) or answer.remark)
+        self.answer.tell("\n".join(lines) or answer.remark)
         chosen = (one for one in world.objects if one.number == self.table.selected)
-        self.details.setText(next((_details(one, self._now) for one in chosen), ""))
-        for text in (self.answer, self.details):
-            text.setVisible(bool(text.text()))
+        self.details.tell(next((_details(one, self._now) for one in chosen), ""))
         self.changed.emit()
 
     def _choose(self, name: str) -> None:
@@ -134,16 +139,15 @@ class ObjectPanel(Panel[LabSnapshot]):
 
 
 def _metres(value: float) -> str:
-    return f"{value:z.{3 if abs(value) < 10 else 2 if abs(value) < 100 else 0}f}".replace("-", "−")
+    return number(value, 3 if abs(value) < 10 else 2 if abs(value) < 100 else 0)
 
 
 def _row(one: WorldObject, live: bool) -> TableRow:
     in_sight = live and one.detection is not None
     state = one.state if in_sight or one.detection is None else "unseen"
     cells = (
-        f"#{one.number} {one.label}",
+        one.name,
         *map(_metres, one.position),
-        f"{error:.4f}" if (error := math.sqrt(one.covariance.max())) < 0.01 else _metres(error),
         chance(one.probability),
         state,
     )
@@ -152,6 +156,7 @@ def _row(one: WorldObject, live: bool) -> TableRow:
 
 def _details(one: WorldObject, now: float) -> str:
     parts = [f"{value} {chance(sure)}" for value, sure in one.predicates.values()]
+    parts += [f"position ±{math.sqrt(one.covariance.max()):.2g} m"]
     parts += [f"size {_metres(one.size)} m"] if one.size else []
     parts += [f"height {_metres(one.height)} m"] if one.height is not None else []
     parts += [f"{math.hypot(*one.velocity):.2f} m/s", f"seen {units.duration(now - one.seen)} ago"]

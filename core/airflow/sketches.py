@@ -9,9 +9,10 @@ from core.airflow.evidence import HIGH, LOW
 from core.airflow.model import Airflow
 from core.airflow.tree import Node
 from core.hypotheses import Hypothesis, HypothesisTree, Verdict
-from core.sketch import Area, Line, Shape, Sketch
+from core.sketch import Area, Ink, Line, Shape, Sketch
 
 TREE = "Airflow"
+FLOW: Ink = "text"
 CLOCKWISE, ANTICLOCKWISE = 1, 3  # the inks of sectors
 
 
@@ -25,7 +26,7 @@ def sketch(airflow: Airflow) -> Sketch:
         shapes.append(Area(sector.boundary, ink, 0.12))
         shapes += [Line(layer, ink, 1.0, arrow=True) for layer in sector.layers]
     for flow in airflow.flows:
-        shapes.append(Line(flow.points, "accent", 1 + 2 * float(flow.speeds[0]), arrow=True))
+        shapes.append(Line(flow.points, FLOW, 1 + 2 * float(flow.speeds[0]), arrow=True))
     return tuple(shapes)
 
 

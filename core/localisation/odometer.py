@@ -33,9 +33,8 @@ class Odometer:
         return bool(self._times)
 
     @property
-    def latest(self) -> tuple[float, float] | None:
-        """The speed and turn rate that hold now."""
-        return self._rates[-1] if self._rates else None
+    def speed(self) -> float | None:
+        return self._rates[-1][0] if self._rates else None
 
     def add(self, time: float, speed: float, turn_rate: float) -> None:
         if not math.isfinite(time + speed + turn_rate):

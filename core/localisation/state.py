@@ -14,20 +14,25 @@ class Quantity(NamedTuple):
     name: str
     unit: str
     prior: float  # standard deviation before anything is seen
+    meaning: str
+
+    @property
+    def key(self) -> str:
+        return self.name.lower().replace(" ", "_")
 
 
 CALIBRATION = (
-    Quantity("Distance scale", "", 0.05),
-    Quantity("Distance lost in turns", "m/rad", 0.05),
-    Quantity("Turn scale", "", 0.07),
-    Quantity("Veer", "rad/m", 0.04),
-    Quantity("Odometry lead", "s", 0.2),
-    Quantity("Range scale", "", 0.03),
-    Quantity("Range offset", "m", 0.05),
-    Quantity("Range as depth", "", 0.7),
-    Quantity("Range tilt", "1/rad", 0.02),
-    Quantity("Bearing offset", "rad", 0.02),
-    Quantity("Bearing scale", "", 0.02),
+    Quantity("Distance scale", "", 0.05, "How much further the robot goes than it reports"),
+    Quantity("Distance lost in turns", "m/rad", 0.05, "How much of the way it loses in a curve"),
+    Quantity("Turn scale", "", 0.07, "How much further it turns than it reports"),
+    Quantity("Veer", "rad/m", 0.04, "How it drifts to the left when it reports going straight"),
+    Quantity("Odometry lead", "s", 0.2, "How early it reports a motion, as commanded speeds do"),
+    Quantity("Range scale", "", 0.03, "How much too long a landmark's range reads, in proportion"),
+    Quantity("Range offset", "m", 0.05, "How much too long every range reads"),
+    Quantity("Range as depth", "", 0.7, "How far the camera gives depth in place of range"),
+    Quantity("Range tilt", "1/rad", 0.02, "How much longer ranges read towards the left"),
+    Quantity("Bearing offset", "rad", 0.02, "How far to the left every bearing reads"),
+    Quantity("Bearing scale", "", 0.02, "How much too wide a bearing reads, in proportion"),
 )
 X, Y, HEADING = range(3)
 SIZE = 3 + len(CALIBRATION)

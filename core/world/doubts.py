@@ -108,10 +108,16 @@ class Teller:
         return "\n".join(lines)
 
     def _sketch(self, leaves: list[int], stressed: list[int]) -> Sketch:
-        shapes: list[Shape] = []
-        for leaf in leaves:
+        real = [leaf for leaf in leaves if self._existence[leaf] > BELIEVED]
+        taken = {self._objects[leaf].detection for leaf in real}
+        shapes: list[Shape] = [
+            Spot(place, f"D{index + 1}", "muted")
+            for index, place in enumerate(self._detections)
+            if index not in taken
+        ]
+        for leaf in real:
             one = self._objects[leaf]
-            if self._existence[leaf] > BELIEVED and one.state != "lost":
+            if one.state != "lost":
                 ink: Ink = ink_of(one) if leaf in stressed else "muted"
                 name = one.name
                 if one.detection is not None and leaf in stressed:

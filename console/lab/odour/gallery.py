@@ -26,6 +26,7 @@ class Gallery(Panel[LabSnapshot]):
         super().__init__()
         self._panel, self._tree = tree, HypothesisTree(TREE)
         self.leaves: list[Hypothesis] = []
+        self.setToolTip("Every airflow that is weighed, with its probability. Click one to see it.")
         tree.view.chosen.connect(self.update)
 
     def wanted(self, snapshot: LabSnapshot) -> bool:
@@ -60,7 +61,7 @@ class Gallery(Panel[LabSnapshot]):
                 )
                 painter.drawRoundedRect(tile, 4, 4)
                 canvas.sketch(leaf.sketch, small=True)
-                caption = "best · " * best + (leaf.verdict or units.percent(leaf.probability))
+                caption = "chosen · " * best + (leaf.verdict or units.percent(leaf.probability))
                 canvas.text((tile.center().x(), tile.bottom() - CAPTION / 2), caption, "text")
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from console.lab.layer import LabLayer
+from console.lab.layer import PartLayer, previewed
 from console.widgets import units
 from console.widgets.canvas import Canvas
 from console.widgets.table import Table
 from console.widgets.tree import TreePanel
 from core.airflow.evidence import HIGH, LOW
-from core.airflow.sketches import TREE
+from core.airflow.sketches import FLOW, TREE
 from core.geometry import Bools, Floats, direction, length, rotate, unit
 from core.odour.view import Conclusions
 from core.stations.lab import LabSnapshot
@@ -18,39 +18,28 @@ from core.stations.lab.odour import OdourView
 ARROW = 0.11
 TALLEST_BAR = 0.2
 FAINTEST = 0.002  # a candidate less likely than this has no bar
+SOURCE_INK = 5
 NUMBERED = 5  # every so many candidates has its number on the map
 
 
-class _OdourLayer(LabLayer):
+class _OdourLayer(PartLayer[OdourView]):
+    shows = OdourView
+
     def __init__(self, tree: TreePanel) -> None:
         self._tree = tree
 
-    def wanted(self, snapshot: LabSnapshot) -> bool:
-        return snapshot.view(OdourView) is not None
-
-    def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
-        if (view := snapshot.view(OdourView)) is not None:
-            self._paint(canvas, view.conclusions, snapshot)
-
-    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
-        raise NotImplementedError
-
-    def _selected(self, snapshot: LabSnapshot) -> str | None:
-        """The key of the airflow that the tree shows on the map, if it shows one."""
-        selected = self._tree.selected_in(snapshot) if self._tree.isVisible() else None
-        return selected[1].key if selected and selected[0] == TREE else None
-
     def _leaf(self, found: Conclusions, snapshot: LabSnapshot) -> int:
-        return found.leaves.get(self._selected(snapshot) or "", found.best)
+        return found.leaves.get(previewed(self._tree, snapshot, TREE) or "", found.best)
 
 
 class AirflowLayer(_OdourLayer):
-    """The best hypothesis. It makes way for one that is selected in the tree."""
+    name, ink, depth = "Airflow", FLOW, 32
+    hint = "The chosen airflow: its flows, and its sectors of circling air"
 
-    name, ink, depth = "Airflow", "accent", 20
-
-    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
-        if self._selected(snapshot) is None:
+    def draw(self, canvas: Canvas, view: OdourView, snapshot: LabSnapshot) -> None:
+        for number, place in enumerate(view.conclusions.obstacles, 1):
+            canvas.text(canvas.camera.to_screen(place), f"#{number}", "text", 12)
+        if previewed(self._tree, snapshot, TREE) is None:
             canvas.painter.setOpacity(0.5)
             for tree in (tree for tree in snapshot.trees if tree.name == TREE):
                 canvas.sketch(tree.branch(tree.best)[-1].sketch)
@@ -58,9 +47,11 @@ class AirflowLayer(_OdourLayer):
 
 
 class FeedLayer(_OdourLayer):
-    name, ink, depth, visible = "Which sector feeds which", "text", 84, False
+    name, ink, depth, visible = "Sector graph", "text", 84, False
+    hint = "Which sector's air reaches which"
 
-    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+    def draw(self, canvas: Canvas, view: OdourView, snapshot: LabSnapshot) -> None:
+        found = view.conclusions
         graph = found.graphs[self._leaf(found, snapshot)]
         for edge in graph.feeds:
             start, end = np.array([graph.eyes[sector] for sector in edge])
@@ -72,29 +63,29 @@ class FeedLayer(_OdourLayer):
 
 
 class WindLayer(_OdourLayer):
-    """The best hypothesis as the measured wind has corrected it."""
-
     name, ink, depth, visible = "Corrected wind", "muted", 22, False
+    hint = "The chosen airflow, as the measured wind has corrected it"
 
-    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+    def draw(self, canvas: Canvas, view: OdourView, snapshot: LabSnapshot) -> None:
+        found = view.conclusions
         places, wind = found.wind[:, :2], found.wind[:, 2:]
         sizes = 1.4 * ARROW * found.scale * np.sqrt(length(wind).clip(max=1))
         _arrows(canvas, places, unit(direction(wind)) * sizes[:, None], self.ink, 1.0)
 
 
 class EvidenceLayer(_OdourLayer):
-    """Observed evidence for the hypothesis in view, and against it, which is also ringed. What it
-    predicted and the vane did not bear out is thin and grey."""
-
     name, ink, depth = "Evidence", "good", 85
+    hint = (
+        "Measured wind that speaks for the airflow in view, or against it (ringed). "
+        "What it predicted and the vane did not bear out is thin and grey."
+    )
 
-    def status(self, snapshot: LabSnapshot) -> str:
-        if (view := snapshot.view(OdourView)) is None:
-            return ""
-        counts = [kind.sum() for kind in self._kinds(view.conclusions, snapshot)]
-        return "{} for, {} against, {} not observed".format(*counts)
+    def describe(self, view: OdourView, snapshot: LabSnapshot) -> str:
+        supports, against, _ = self._kinds(view.conclusions, snapshot)
+        return f"{supports.sum()} for, {against.sum()} against"
 
-    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+    def draw(self, canvas: Canvas, view: OdourView, snapshot: LabSnapshot) -> None:
+        found = view.conclusions
         places, arrows = found.evidence.places, unit(found.evidence.predicted) * ARROW * found.scale
         supports, against, unobserved = self._kinds(found, snapshot)
         _arrows(canvas, places[unobserved], arrows[unobserved], "muted", 1.0)
@@ -102,9 +93,7 @@ class EvidenceLayer(_OdourLayer):
         _arrows(canvas, places[against], arrows[against], "warning", 1.6)
         for place in places[against]:
             canvas.circle(place, 4)
-        if self._selected(snapshot) is not None:
-            for number, place in enumerate(found.obstacles, 1):
-                canvas.text(canvas.camera.to_screen(place), f"#{number}", "text", 13)
+        if previewed(self._tree, snapshot, TREE) is not None:
             names, kinds = ("FOR", "AGAINST", "NOT OBSERVED"), (supports, against, unobserved)
             rows = [(name, str(kind.sum())) for name, kind in zip(names, kinds, strict=True)]
             canvas.readouts("top right", rows, 13)
@@ -120,22 +109,24 @@ class EvidenceLayer(_OdourLayer):
 
 
 class StopLayer(_OdourLayer):
-    """A dot at each stop, and a ring at each place worth a visit."""
-
     name, ink, depth = "Stops and targets", "text", 44
+    hint = "A dot at each stop that was made, and a ring at each place worth a visit"
 
-    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+    def draw(self, canvas: Canvas, view: OdourView, snapshot: LabSnapshot) -> None:
+        found = view.conclusions
         canvas.dots(found.stops, "text", 4, 0.7)
-        if (view := snapshot.view(OdourView)) and view.phase != "ended":
+        if view.phase != "ended":
             canvas.pen("text", 1.0)
             for target in found.targets:
                 canvas.circle(target, 6)
 
 
 class SourceLayer(_OdourLayer):
-    """A bar stands on each stretch of wall; its height is the square root of its probability."""
-
-    name, ink, depth = "Source probability", 5, 82
+    name, ink, depth = "Source probability", SOURCE_INK, 82
+    hint = (
+        "A bar stands on each numbered stretch of wall, as high as the root of its probability. "
+        "The circle round the likeliest place is dashed until the source counts as found."
+    )
 
     def __init__(self, tree: TreePanel, table: Table) -> None:
         super().__init__(tree)
@@ -148,7 +139,8 @@ class SourceLayer(_OdourLayer):
         self._table.select(int(gaps.argmin()) if gaps.min() < reach else None)
         return self._table.selected is not None
 
-    def _paint(self, canvas: Canvas, found: Conclusions, snapshot: LabSnapshot) -> None:
+    def draw(self, canvas: Canvas, view: OdourView, snapshot: LabSnapshot) -> None:
+        found = view.conclusions
         candidates, finding = found.candidates, found.finding
         heights = np.sqrt(finding.probabilities)[:, None] * TALLEST_BAR * found.scale
         for row in np.flatnonzero(finding.probabilities > FAINTEST).tolist():

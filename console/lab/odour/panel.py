@@ -1,17 +1,19 @@
 """The state of the search, its controls, and the candidates in order."""
 
+from console.lab.numbers import number
 from console.widgets import units
 from console.widgets.controls import button, column, label, row
 from console.widgets.panel import Desk, Panel
 from console.widgets.table import Column, Table, TableRow
 from core.decisions import Accept
+from core.odour.view import Conclusions
 from core.stations.lab import LabSnapshot
 from core.stations.lab.odour import OdourView, RestartSearch, ResumeSearch
 
 COLUMNS = (
-    Column("Candidate"),
-    Column("x m", "-000.00"),
-    Column("y m", "-000.00"),
+    Column("Candidate", hint="A stretch of wall. Every fifth has its number on the map."),
+    Column("x m", "−000.00"),
+    Column("y m", "−000.00"),
     Column("Probability", "Probability  ", "That the source is on this stretch of wall"),
 )
 
@@ -49,44 +51,34 @@ class SearchPanel(Panel[LabSnapshot]):
         if (view := snapshot.view(OdourView)) is None:
             return
         found, offered = view.conclusions, snapshot.decision.offered
-        inlets = ", ".join(
-            f"{name} ({units.percent(chance)})" for name, chance in found.inlets.items()
-        )
-        limit = snapshot.settings.odour.detection_limit
-        gas = (
-            units.BLANK
-            if view.gas is None
-            else f"{view.gas:.3g}"
-            if view.gas >= limit
-            else f"< {limit:g}"
-        )
         self.status.setText(view.status)
-        self.facts.setText(
-            f"Inlet {inlets or 'none'} · source within {found.finding.reach:.2f} m: "
-            f"{units.percent(found.finding.confidence)}\n"
-            f"Driven {view.travelled:.1f} m · stops {len(found.stops)} · gas {gas}"
-        )
+        self.facts.setText(_facts(view, snapshot.settings.odour.detection_limit))
         self._whole = offered[-1].id if offered and view.phase == "offered" else None
         drives = self._desk.source.mode != "replay"
         self.accept_all.setEnabled(drives and self._whole is not None)
         self.resume.setEnabled(drives and view.phase in ("paused", "ended"))
         self.restart.setEnabled(drives)
-        places, chances = found.candidates.places, found.finding.probabilities
-        self.table.show_rows(
-            [
-                TableRow(
-                    one,
-                    (
-                        str(one + 1),
-                        f"{places[one, 0]:.2f}",
-                        f"{places[one, 1]:.2f}",
-                        units.percent(chances[one]),
-                    ),
-                )
-                for one in found.ranking()
-            ]
-        )
+        self.table.show_rows([_row(found, candidate) for candidate in found.ranking()])
 
     def _accept_all(self) -> None:
         if self._whole is not None:
             self._desk.send(Accept(self._whole))
+
+
+def _facts(view: OdourView, detection_limit: float) -> str:
+    found, finding = view.conclusions, view.conclusions.finding
+    inlets = ", ".join(f"{name} ({units.percent(chance)})" for name, chance in found.inlets.items())
+    gas = units.BLANK
+    if view.gas is not None:
+        gas = f"{view.gas:.3g}" if view.gas >= detection_limit else f"under {detection_limit:g}"
+    return (
+        f"Source known to {finding.reach:.2f} m: {units.percent(finding.confidence)} · "
+        f"inlet: {inlets or 'none'}\n"
+        f"Driven: {view.travelled:.1f} m · stops: {len(found.stops)} · gas: {gas}"
+    )
+
+
+def _row(found: Conclusions, candidate: int) -> TableRow:
+    x, y = found.candidates.places[candidate]
+    chance = units.percent(found.finding.probabilities[candidate])
+    return TableRow(candidate, (str(candidate + 1), number(x, 2), number(y, 2), chance))

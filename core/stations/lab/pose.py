@@ -66,7 +66,7 @@ class PoseRow(Row, frozen=True):
 class PoseView(msgspec.Struct, frozen=True):
     main: FilterView
     compared: tuple[FilterView, ...]
-    speeds: tuple[float, float] | None  # m/s and rad/s, by the latest odometry
+    speed: float | None  # by the latest odometry
     localising: bool  # whether a filter runs on a map
     poses: Floats  # (h, 3) of the hypotheses, the likeliest first
     probabilities: Floats  # (h,)
@@ -134,7 +134,7 @@ class PosePart(Part):
         return PoseView(
             main=self._lineup.main.view(self.estimate(lab.time)),
             compared=tuple(one.view(one.localiser.estimate(lab.time)) for one in compared),
-            speeds=self._lineup.odometer.latest,
+            speed=self._lineup.odometer.speed,
             localising=self._localiser.has_map and not self._outside,
             poses=mean[:, :3].copy(),
             probabilities=bank.weights.copy(),
@@ -150,7 +150,7 @@ class PosePart(Part):
         if (view := self.view(lab)) is None or not view.calibration:
             return {}
         pairs = zip(CALIBRATION, view.calibration, strict=True)
-        learnt = {quantity.name: round(value, 4) for quantity, (value, _) in pairs}
+        learnt = {quantity.key: round(value, 4) for quantity, (value, _) in pairs}
         return {"calibration": learnt, "late_readings": self._localiser.late}
 
     def tables(self, lab: Context) -> tuple[type[Row], ...]:

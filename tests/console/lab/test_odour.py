@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 import shapely
+from PySide6.QtWidgets import QFileDialog
 
-from console.lab.odour import gestures
-from console.lab.odour.editor import RoomPanel
 from console.lab.odour.gallery import Gallery
-from console.lab.odour.gestures import Stroke
 from console.lab.odour.panel import SearchPanel
+from console.lab.room import gestures
+from console.lab.room.editor import RoomPanel
+from console.lab.room.gestures import Stroke
 from core.errors import InputError
 from core.messages.maps import Duct, Room
 from core.stations.lab.odour import OdourView
@@ -30,7 +31,7 @@ def test_the_whole_search_is_accepted_stopped_and_resumed(demo):
     panel = demo.workspace.findChild(SearchPanel)
     demo.click(panel.accept_all).skip(25)
     assert len(demo.snapshot.view(OdourView).conclusions.stops) >= 1
-    assert "Inlet A" in panel.facts.text()
+    assert "inlet: A" in panel.facts.text()
     demo.press("Space")
     assert (panel.status.text(), demo.snapshot.navigation.moving) == ("Paused", False)
     demo.click(panel.resume).skip(0.3)
@@ -42,7 +43,7 @@ def test_the_whole_search_is_accepted_stopped_and_resumed(demo):
         if type(layer).__module__.endswith("odour.layers"):
             assert demo.workspace.view.grab().toImage() != plain, layer.name
     demo.click(panel.restart).skip(0.3)
-    assert "Driven 0.0 m" in panel.facts.text()
+    assert "Driven: 0.0 m" in panel.facts.text()
 
 
 def test_a_click_on_a_thumbnail_shows_the_evidence_against_it(demo):
@@ -69,10 +70,14 @@ def test_drawing_a_room_grows_its_tree_and_saves_it(demo, tmp_path):
     assert demo.snapshot.trees[-1].nodes[0].label == "In at C"
     demo.click(panel.modes["Box"]).drag_map((1.8, 0.3), (2.1, 0.6))
     assert len(demo.snapshot.view(OdourView).conclusions.obstacles) == 3
-    demo.click(panel.undo).click(panel.modes["Walls"])
+    demo.press("Ctrl+Z").click(panel.modes["Walls"])
     for corner in ((0, 0), (2.5, 0), (2.5, 2.3), (0.5, 2.3), (0, 1.5), (0, 0)):
         demo.click_map(corner)
-    panel.save_room(tmp_path / "room.geojson")
+    dialog = demo.click(panel.save).window.findChild(QFileDialog)
+    dialog.fileSelected.emit(str(tmp_path / "room.geojson"))
+    dialog.close()
+    demo.window.activateWindow()
+    demo.settle()
     saved = read_map(tmp_path / "room.geojson")
     assert saved.outline.area == pytest.approx(2.5 * 2.3 - 0.2)
     assert (len(saved.obstacles), saved.ducts) == (2, demo.snapshot.room.ducts)

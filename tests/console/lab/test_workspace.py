@@ -41,7 +41,7 @@ def test_no_path_without_a_trusted_pose_until_it_is_set(console):
     console.press("L").drag_map((3.2, 0.8), (4.2, 0.8))
     assert list(console.snapshot.estimate.pose) == pytest.approx([3.2, 0.8, 0], abs=0.05)
     assert console.press("G").click_map((5.0, 2.5)).snapshot.decision.offered
-    console.click(console.workspace.robot.search).skip(1)
+    console.click(console.workspace.robot.relocalise).skip(1)
     assert console.snapshot.estimate.health == "ambiguous"
 
 
@@ -105,11 +105,11 @@ def test_measure_follow_and_fit(console):
 
 
 def test_the_map_is_saved_cleared_and_opened(console, tmp_path):
-    panel = console.open(DEMO, at=2, settings=KNOWN).workspace.robot
+    panel = console.open(DEMO, at=2, settings=KNOWN).workspace.maps
     walls = console.snapshot.grid.occupied.sum()
     panel.save_map(tmp_path / "hall.yaml")
     assert rosmap.load(tmp_path / "hall.yaml").occupied.sum() == walls > 20
-    assert console.click(panel.map_buttons[2]).snapshot.grid is None
-    assert not panel.map_buttons[1].isEnabled()
+    assert console.click(panel.buttons[2]).snapshot.grid is None
+    assert not panel.buttons[1].isEnabled()
     panel.open_maps([tmp_path / "hall.yaml"])
     assert console.settle().snapshot.grid.occupied.sum() == walls

@@ -16,8 +16,9 @@ def names(panel):
 
 def test_asking_selecting_and_the_correction(console, qtbot):
     panel = panel_of(console.open("demo:cups", at=14))
-    assert names(panel) == ["#1 tea can", "#2 tea box", "#3 cup"]
+    assert names(panel) == ["tea can 1", "tea box 2", "cup 3"]
     assert not panel.note.isVisible()
+    assert not console.workspace.decision.isVisible()
 
     console.click(panel.question)
     qtbot.keyClicks(panel.question, "where is the cup?")
@@ -30,7 +31,7 @@ def test_asking_selecting_and_the_correction(console, qtbot):
     assert panel.details.text().split()[:3] == ["tea", "can", ">99%"]
 
     console.skip(4)
-    assert names(panel)[2:] == ["#3 cup", "#4 cup"]
+    assert names(panel)[2:] == ["cup 3", "cup 4"]
     assert panel.note.text().startswith("Corrected: what was taken for cup 3 is cup 4")
 
 
@@ -42,7 +43,7 @@ def test_a_click_shows_a_rival_world_and_confirms_it(console):
     assert "Detection D1: new cup" in tree.explanation.text()
     assert console.workspace.view.grab().toImage() != before
     console.click(tree.confirm)
-    assert names(panel)[2:] == ["#3 cup", "#4 cup"]
+    assert names(panel)[2:] == ["cup 3", "cup 4"]
 
 
 def test_choosing_a_knowledge_base(console, qtbot):
@@ -50,7 +51,7 @@ def test_choosing_a_knowledge_base(console, qtbot):
     panel.knowledge.textActivated.emit("cups-new")
     console.settle().skip(11)
     assert console.snapshot.view(WorldView).knowledge == panel.knowledge.currentText() == "cups-new"
-    assert names(panel)[2:] == ["#3 cup", "#4 cup"]
+    assert names(panel)[2:] == ["cup 3", "cup 4"]
 
 
 def test_a_mistake_in_a_chosen_file_is_told_and_changes_nothing(console, qtbot, tmp_path):

@@ -5,18 +5,17 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import shapely
 from PySide6.QtWidgets import QButtonGroup
 
-from console.lab.odour import gestures
-from console.lab.odour.gestures import Stroke
+from console.lab.room import gestures
+from console.lab.room.gestures import Stroke
 from console.widgets import units
 from console.widgets.canvas import Canvas
-from console.widgets.controls import STRETCH, button, column, label, row
-from console.widgets.files import ask_save
+from console.widgets.controls import STRETCH, action, button, column, label, row
+from console.widgets.files import save_text
 from console.widgets.panel import Panel
 from console.widgets.plan import Tool
 from console.widgets.workspace import Workspace
@@ -26,7 +25,6 @@ from core.messages.maps import Room
 from core.stations.lab import LabSnapshot
 from devices.geojson import room_text
 from devices.packets import Packet
-from devices.storage import write_atomically
 
 REACH, SNAP = 12, 5  # pixels: a fingertip, and the least spacing of the points to snap to
 MOST_UNDOS = 100
@@ -76,13 +74,13 @@ class RoomEditor(Tool[LabSnapshot]):
     def release(self, start: Floats, end: Floats, snapshot: LabSnapshot) -> bool:
         room, stroke, self._preview = self.room(), self._stroke(start, end), None
         click = np.array_equal(start, end)
+        if self.mode == "Move" and click:
+            return False
         try:
             if self.mode == "Walls" and click:
                 changed = self._add_corner(room, stroke)
             else:
-                changed = (
-                    room if self.mode == "Move" and click else MODES[self.mode][0](room, stroke)
-                )
+                changed = MODES[self.mode][0](room, stroke)
             if changed.outline is None and changed is not room:
                 raise InputError("Draw the walls first.")
         except InputError as error:
@@ -145,11 +143,12 @@ class RoomPanel(Panel[LabSnapshot]):
             control.setCheckable(True)
             control.setChecked(mode == editor.mode)
             group.addButton(control)
-        self.undo = button("Undo", editor.undo)
-        self.save = button("Save room…", self._ask_save)
-        note = "The airflow tree grows again after each change, and the readings so far are kept."
+        undo = action(self, "Undo the last change of the room", editor.undo, "Ctrl+Z")
+        self.undo = button("Undo", undo.trigger, hint=undo.toolTip())
+        self.save = button("Save room…", self._save, hint="As GeoJSON, for use with --map")
+        note = "Each change applies at once, and the readings so far are kept."
         if workspace.desk.source.mode == "simulation":
-            note += " This edits the robot's map; the simulated room and its air stay as they are."
+            note += " This edits the robot's map; the simulated room stays as it is."
         controls = list(self.modes.values())
         rows = row(*controls[:3]), row(*controls[3:]), row(self.undo, self.save)
         self.setLayout(column(*rows, label(note, "muted", wrap=True), STRETCH, margin=10))
@@ -166,13 +165,6 @@ class RoomPanel(Panel[LabSnapshot]):
         if chosen:
             self._workspace.raise_panel(self)
 
-    def save_room(self, path: Path) -> None:
-        try:
-            write_atomically(path, room_text(self._editor.room()) + "\n")
-        except OSError as error:
-            self._workspace.desk.notify(f"{path}: cannot be saved: {error.strerror}")
-        else:
-            self._workspace.desk.notify(f"The room is saved as {path.name}.")
-
-    def _ask_save(self) -> None:
-        ask_save(self, "Save the room", "Rooms (*.geojson)", Path("room.geojson"), self.save_room)
+    def _save(self) -> None:
+        text, notify = room_text(self._editor.room()) + "\n", self._workspace.desk.notify
+        save_text(self, "the room", "Rooms (*.geojson)", "room.geojson", text, notify)
