@@ -68,7 +68,7 @@ class TargetsPanel(Panel[BridgeSnapshot]):
         self.drop.setVisible(target is not None and target.mmsi is None)
         self.models.setVisible(target is not None and target.by_radar)
         if target is None:
-            self.detail.setText("Click a target to see how it moves.")
+            self.detail.setText("Click a target to see how it moves." * bool(listed))
             return
         self.detail.setText(_details(target))
         names = (MODEL_NAMES[name] for name in MODELS)

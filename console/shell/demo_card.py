@@ -21,7 +21,7 @@ class DemoCard(QAbstractButton):
         super().__init__()
         self.featured = featured
         self.picture = QPixmap(DEMOS / f"{name}.jpg")
-        self._summary = unbroken(scenario.summary)
+        self.summary = scenario.summary
         self._scaled = (QSize(), QPixmap())
         self.setText(scenario.title or name)
         self.setToolTip(tip(f"{scenario.summary}\ncrossfix demo {name}"))
@@ -76,4 +76,4 @@ class DemoCard(QAbstractButton):
         painter.setFont(font)
         painter.setPen(palette.colour("muted"))
         below = room.adjusted(0, round(1.45 * large), 0, 0)
-        painter.drawText(below, Qt.TextFlag.TextWordWrap, self._summary)
+        painter.drawText(below, Qt.TextFlag.TextWordWrap, unbroken(self.summary))

@@ -6,7 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt, QUrl
-from PySide6.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent, QResizeEvent
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDesktopServices,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from console.home import sessions_folder
@@ -27,6 +34,7 @@ if TYPE_CHECKING:
     from devices.links.profiles import Profile
 
 SIZE = (1366, 768)
+TITLE_BAR = 40  # pixels, at most
 MOST_RECENT = 10
 Loader = Callable[[Report], "Run | None"]
 MOST_FAILURES = 50
@@ -69,7 +77,10 @@ class MainWindow(QWidget):
         layout.setStretch(0, 1)
         self.toast = Toast(self)
         self.resize(*SIZE)
-        self.restoreGeometry(QByteArray.fromBase64(preferences.get("geometry", "").encode()))
+        if not self.restoreGeometry(
+            QByteArray.fromBase64(preferences.get("geometry", "").encode())
+        ):
+            self._fit_screen()
         self.go_home()
         if preferences.problem:
             self.notify(preferences.problem)
@@ -122,6 +133,9 @@ class MainWindow(QWidget):
                 player = self.show_run(run).player
                 player.skip(skip)
                 player.start()
+                kind, _, demo = names[0].partition(":")
+                if kind == "demo" and (card := self.start.cards.get(demo)):
+                    self.notify(f"{card.summary}. F1 shows the keys.")
 
         self.jobs.start(f"Opening {', '.join(Path(name).name for name in names)}", work, then)
 
@@ -253,6 +267,14 @@ class MainWindow(QWidget):
 
     def _toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _fit_screen(self) -> None:
+        """On a small screen the title bar would push the timeline out of sight."""
+        room = self.screen().availableSize()
+        roomy = room.width() > SIZE[0] and room.height() > SIZE[1] + TITLE_BAR
+        if not roomy and QGuiApplication.platformName() != "offscreen":
+            self.resize(self.size().boundedTo(room))
+            self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _place_toast(self) -> None:
         self.toast.place_over(self.stage.workspace.view if self.stage else self.start.gallery)

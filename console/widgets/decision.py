@@ -101,7 +101,8 @@ class DecisionPanel(QWidget):
             )
             if wrapped.height() <= room.height():
                 break
-        self.advice.setFont(font)
+        if self.advice.styleSheet() != (style := f"font-size: {size}px;"):
+            self.advice.setStyleSheet(style)  # a font of its own would go with the palette
 
     def _accept_shown(self) -> None:
         if self.shown is not None:

@@ -116,6 +116,7 @@ class FloatingDock(Dock):
     def __init__(self, parent: QWidget, box: QRect) -> None:
         super().__init__(parent)
         self._grip = QSizeGrip(self)
+        self._grip.setObjectName("corner")
         self._grasp: QPoint | None = None
         self.setWindowFlags(Qt.WindowType.Tool | Qt.WindowType.FramelessWindowHint)
         self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)

@@ -59,6 +59,8 @@ class DockLayout(msgspec.Struct):
         origin, panels = self.place_of(title), self.group(place).panels
         if origin is not None and before != title:
             self.groups[origin].panels.remove(title)
+            if self.groups[origin].front == title:
+                self.groups[origin].front = ""
             panels.insert(panels.index(before) if before in panels else len(panels), title)
             if origin not in SIZES and not self.groups[origin].panels:
                 del self.groups[origin]

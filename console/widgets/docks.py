@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 from console.preferences import Preferences
 from console.widgets.controls import column, label
 from console.widgets.dock import Dock, FloatingDock
-from console.widgets.dock_layout import SIZES, Area, DockLayout
+from console.widgets.dock_layout import SIZES, Area, DockLayout, Group
 from console.widgets.panel import Panel
 
 WINDOW = QSize(430, 400)  # of a panel that has just been floated
@@ -150,7 +150,7 @@ class Docks(QWidget):
             splitter.setSizes([self._size(place) if place else 1 for place in places])
 
     def _size(self, area: str) -> int:
-        return self._layout.group(area).size or SIZES[area]
+        return self._layout.groups.get(area, Group()).size or SIZES[area]
 
     def _note_size(self, splitter: QSplitter, *_: int) -> None:
         for place, size in zip(self._splitters[splitter], splitter.sizes(), strict=True):
@@ -168,8 +168,12 @@ class Docks(QWidget):
     def _open_window(self, place: str) -> Dock:
         group = self._layout.groups[place]
         box = QRect(*group.box) if group.box else QRect(QPoint(), WINDOW)
-        if QGuiApplication.screenAt(box.topLeft() + GRASP) is None:  # it has been unplugged
-            box.moveCenter(self.screen().availableGeometry().center())
+        screen = QGuiApplication.screenAt(box.topLeft() + GRASP) or self.screen()  # if unplugged
+        room = screen.availableGeometry()
+        box.moveTo(
+            max(room.left(), min(box.left(), room.right() + 1 - box.width())),
+            max(room.top(), min(box.top(), room.bottom() + 1 - box.height())),
+        )
         dock = FloatingDock(self, box)
 
         def note_box() -> None:

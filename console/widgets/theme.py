@@ -108,6 +108,9 @@ class _Theme(QObject):
             font.setFeature(QFont.Tag("tnum"), 1)  # digits of one width do not jump about
             application.setFont(font)
         self.palette, self._applied = load_palette(name), True
+        if hasattr(hints := application.styleHints(), "setColorScheme"):  # from Qt 6.8
+            dark = name != "day"  # which the title bars follow, on some systems
+            hints.setColorScheme(Qt.ColorScheme.Dark if dark else Qt.ColorScheme.Light)
         colours = QPalette()
         for ink, roles in _ROLES.items():
             for role in roles:

@@ -80,6 +80,7 @@ def test_a_card_starts_its_demo_and_home_ends_it(console):
     finish_job(console.click(console.window.start.cards["bridge"]))
     console.qtbot.waitUntil(lambda: console.stage.playback.time > 0.3, timeout=PATIENCE)
     assert console.stage.strip.mode.text() == "SIMULATION"
+    assert demos()["bridge"].summary in console.window.toast.text()
     console.window.activateWindow()
     assert console.settle().press("Ctrl+W").stage is None
 
@@ -219,6 +220,7 @@ def test_every_demo_fits_1366_by_768_and_no_key_means_two_things(console, name):
         for index in range(dock.tabs.count()):
             dock.tabs.setCurrentIndex(index)
             assert console.settle().window.size().toTuple() == (1366, 768)
+            assert console.window.minimumSizeHint().height() < 680  # under a title and a task bar
             assert brightness(dock.front).std() > 0
     for button in console.window.findChildren(QAbstractButton):
         assert not button.isVisible() or button.text() or button.toolTip(), button
@@ -308,6 +310,12 @@ def test_the_sections_of_the_settings_do_not_overlap(console):
     dialog.show()
     first, second = (dialog.sections.visualItemRect(dialog.sections.item(n)) for n in (0, 1))
     assert second.top() - first.top() >= 30
+
+
+def test_on_a_small_screen_the_window_starts_maximised(qtbot, monkeypatch):
+    monkeypatch.setattr("console.shell.window.QGuiApplication.platformName", lambda: "xcb")
+    qtbot.addWidget(window := MainWindow(Preferences()))
+    assert window.isMaximized() and window.screen().availableSize().height() >= window.height()
 
 
 def test_the_alarm_is_three_tones(tmp_path):
