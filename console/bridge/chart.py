@@ -7,7 +7,8 @@ import shapely
 
 from console.bridge.display import Display
 from console.widgets import units
-from console.widgets.canvas import Canvas, polygon
+from console.widgets.canvas import Canvas
+from console.widgets.outlines import polygon
 from console.widgets.plan import Layer
 from core.geometry import NAUTICAL_MILE, direction, from_compass, rotate, unit
 from core.stations.bridge import BridgeSnapshot

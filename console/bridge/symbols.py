@@ -4,7 +4,8 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from console.bridge.display import Display, positions
-from console.widgets.canvas import SIGMAS_95, Canvas, polygon
+from console.widgets.canvas import SIGMAS_95, Canvas
+from console.widgets.outlines import polygon
 from console.widgets.plan import Layer
 from core.filters import square_root
 from core.geometry import Floats, length, unit

@@ -9,7 +9,8 @@ from PySide6.QtGui import QImage
 from console.lab.layer import LabLayer
 from console.lab.numbers import number
 from console.widgets import units
-from console.widgets.canvas import Canvas, polygon
+from console.widgets.canvas import Canvas
+from console.widgets.outlines import polygon
 from console.widgets.plan import PlanView
 from console.widgets.theme import Palette, blend
 from core.geometry import Floats

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, Qt, QUrl
+from PySide6.QtCore import QByteArray, Qt, QTimer, QUrl
 from PySide6.QtGui import (
     QCloseEvent,
     QDesktopServices,
@@ -88,6 +88,7 @@ class MainWindow(QWidget):
     def notify(self, text: str) -> None:
         self.toast.tell(text)
         self._place_toast()
+        QTimer.singleShot(0, self, self._place_toast)  # a new stage is not yet laid out
 
     def report_failure(self, error: BaseException) -> None:
         """An exception in the window's own thread: a log entry and an alarm, once for each."""

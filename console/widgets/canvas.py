@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF, QTransform
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
 from console.widgets.lettering import house_font, lettering
+from console.widgets.outlines import outline_between, polygon
 from console.widgets.theme import Palette
-from core.geometry import Floats, Point, direction, length, rotate, unit
+from core.geometry import Floats, Point, direction, rotate, unit
 from core.sketch import Area, Ellipse, Line, Shape, Spot
 
 Colour = str | int | QColor  # a role of the palette, the nth distinct colour, or any colour
@@ -62,13 +62,6 @@ class Camera:
         x, y = ((low + high) / 2).tolist()
         scale = min(rect.width() / width, rect.height() / height)
         return cls((x, y), (rect.center().x(), rect.center().y()), scale)
-
-
-def polygon(pixels: Floats) -> QPolygonF:
-    result: QPolygonF = create_qpolygonf(len(pixels))
-    if len(pixels):
-        ndarray_from_qpolygonf(result)[:] = pixels
-    return result
 
 
 class Canvas:
@@ -179,10 +172,7 @@ class Canvas:
     ) -> None:
         """Polygons with their holes, cut to the view and simplified to its scale."""
         corners = [(self.rect.left(), self.rect.top()), (self.rect.right(), self.rect.bottom())]
-        near, far = self.camera.to_map(corners)
-        step = 2.0 ** math.ceil(math.log2(float(length(far - near)) / 2))
-        x, y = (np.round((near + far) / 2 / step) * step).tolist()
-        path = _outline(_Same(geometry), x, y, step)
+        path = outline_between(geometry, *self.camera.to_map(corners))
         self.pen(edge if edge is not None else "text", width)
         if edge is None:
             self.painter.setPen(Qt.PenStyle.NoPen)
@@ -296,27 +286,3 @@ def sketch_points(shapes: Iterable[Shape]) -> Floats:
 
 def _widest(texts: Iterable[str], size: int) -> float:
     return max(lettering(text, size).width for text in texts)
-
-
-class _Same:
-    """A cache key that compares by identity, since hashing a geometry reads all of it."""
-
-    def __init__(self, geometry: shapely.Geometry) -> None:
-        self.geometry = geometry
-
-    def __hash__(self) -> int:
-        return id(self.geometry)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.geometry is self.geometry
-
-
-@lru_cache(maxsize=32)
-def _outline(key: _Same, x: float, y: float, step: float) -> QPainterPath:
-    part = shapely.clip_by_rect(
-        key.geometry, x - 2 * step, y - 2 * step, x + 2 * step, y + 2 * step
-    )
-    path = QPainterPath()
-    for ring in shapely.get_rings(shapely.get_parts(shapely.simplify(part, step / 3000))):
-        path.addPolygon(polygon(shapely.get_coordinates(ring)))
-    return path

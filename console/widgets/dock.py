@@ -39,8 +39,6 @@ class _Tabs(QTabBar):
         self._held = title if event.button() == Qt.MouseButton.LeftButton else ""
         if title and event.button() == Qt.MouseButton.RightButton:
             self.menu_asked.emit(title, event.globalPosition().toPoint())
-        else:
-            super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         far = (event.position().toPoint() - self._pressed).manhattanLength() > PULL
@@ -49,10 +47,12 @@ class _Tabs(QTabBar):
             self.dragged.emit(self._held, event.globalPosition().toPoint())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        super().mouseReleaseEvent(event)
+        """A tab comes forward only now, so that dragging one away leaves the dock as it was."""
         title, self._held = self._held, ""
         if title and self._loose:
             self.dropped.emit(title, event.globalPosition().toPoint())
+        elif title:
+            self.setCurrentIndex(self.tabAt(self._pressed))
 
 
 class Dock(QWidget):

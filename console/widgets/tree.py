@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
 
 from console.widgets import units
 from console.widgets.canvas import Canvas
-from console.widgets.controls import button, column, label, row, scrolled
+from console.widgets.controls import button, column, label, row, scrolled, set_role
 from console.widgets.panel import Desk, Panel
 from console.widgets.plan import Layer
 from console.widgets.tree_view import TreeView
@@ -87,7 +87,8 @@ class TreePanel(Panel[Snapshot]):
         elif self.view.selected is not None:
             text = "The selected hypothesis is no longer in the tree."
         else:
-            text = "Click a hypothesis to see it on the map. Thick branches are the likely ones."
+            text = "Click a hypothesis to see it on the map. Thicker is likelier."
+        set_role(self.explanation, "muted" if node is None else "")
         self.explanation.setText(text)
         for control, verdict, name in (
             (self.confirm, "confirmed", "Confirm"),

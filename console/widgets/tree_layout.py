@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.geometry import Floats
 from core.hypotheses import HypothesisTree
 
 
@@ -43,6 +44,11 @@ class TreeLayout:
         number = self.index.get(tree.best or "", -1)
         while number >= 0:
             self.best[number], number = True, parents[number]
+
+    def claims(self, selected: int) -> Floats:
+        """To scarce room: the selected node has the strongest, then the best, then the likely."""
+        picked = np.arange(len(self.best)) == selected
+        return np.asarray(self.probabilities + self.best + 2 * picked)
 
     def neighbour(self, number: int, across: int, down: int) -> int:
         """The node that an arrow key leads to: the parent, the likeliest child, or one beside."""

@@ -9,6 +9,8 @@ from core.sketch import Sketch
 
 SHAPE = 1.3  # width over height
 CALLOUT, GAP = 54, 5  # pixels: the least height of one that stands beside the tree; between two
+LEADER = 26  # pixels over which the line to one slants
+INLINE_ROW = 40  # pixels from which each leaf has its own, and none stands beside the tree
 CALLOUT_ROOM = 100  # pixels across that those take, at most, with their leaders
 
 
@@ -20,7 +22,7 @@ def callouts(layout: TreeLayout, size: QSize, selected: int) -> dict[int, QRectF
     count = max((size.height() - GAP) // (CALLOUT + GAP), 1)
     height = min((size.height() - GAP) / count - GAP, 1.3 * CALLOUT)
     drawn = np.array([bool(node.sketch) for node in layout.tree.nodes], bool) & layout.leaves
-    claims = layout.probabilities + layout.best + 2 * (np.arange(len(drawn)) == selected)
+    claims = layout.claims(selected)
     likeliest = sorted(np.flatnonzero(drawn).tolist(), key=lambda one: -claims[one])[:count]
     left = size.width() - SHAPE * height - GAP
     return {

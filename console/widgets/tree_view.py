@@ -2,29 +2,22 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from console.widgets import units
-from console.widgets.canvas import Camera, Canvas, polygon
+from console.widgets.canvas import Camera, Canvas
 from console.widgets.plan import DRAG, ZOOM_STEP
 from console.widgets.theme import theme
+from console.widgets.tree_drawing import LEAF_LABEL, LEGIBLE_COLUMN, STEM, TreeDrawing
 from console.widgets.tree_layout import TreeLayout
-from console.widgets.tree_thumbnails import CALLOUT_ROOM, SHAPE, callouts, paint_thumbnail
+from console.widgets.tree_thumbnails import CALLOUT_ROOM, INLINE_ROW, callouts
 from core.geometry import Floats, length
 from core.hypotheses import Hypothesis, HypothesisTree
 
 MARGIN = 14  # pixels
 ROW, THUMBNAIL_ROW = 32, 76  # pixels, at most, for a leaf without and with a picture
-INLINE_ROW = 40  # pixels from which each leaf has its picture; else the likeliest have callouts
-COLUMN, LEAF_LABEL = 170, 280  # pixels, at most
-LETTER, SHARE = 6.5, 56  # pixels that a leaf's label needs for each letter, and beside them
-FEW = 12  # living leaves, up to which all are named
-LEGIBLE_ROW, LEGIBLE_COLUMN = 13, 46  # pixels that a label needs
-STEM = 0.6  # columns before a root, which hold its label
-WORTH_NAMING = 0.05  # probability
-HEAVIEST = 7.0  # pixels, for a branch that is certain
-CURVED = 120  # branches at most; the lighter ones are straight hairlines, which are far quicker
+COLUMN = 170  # pixels, at most
+LETTER, SHARE = 6.5, 68  # pixels that a leaf's label needs for each letter, and beside them
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -45,7 +38,6 @@ class TreeView(QWidget):
         self._layout = TreeLayout(HypothesisTree(""))
         self._zoom = 1.0
         self._pan: Floats = np.zeros(2)
-        self._label_ends: dict[int, QPointF] = {}  # of the leaves, as last drawn
         self._pressed: QPointF | None = None
         self._last = QPointF()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -54,8 +46,11 @@ class TreeView(QWidget):
 
     @property
     def node(self) -> Hypothesis | None:
-        number = self._layout.index.get(self.selected or "")
-        return None if number is None else self._layout.tree.nodes[number]
+        return None if self._number < 0 else self._layout.tree.nodes[self._number]
+
+    @property
+    def _number(self) -> int:
+        return self._layout.index.get(self.selected or "", -1)
 
     def show_tree(self, tree: HypothesisTree) -> None:
         if tree is not self._layout.tree:
@@ -76,7 +71,7 @@ class TreeView(QWidget):
         """The boxes of the pictures beside the tree, by their nodes' numbers."""
         if not self._layout.tree.thumbnails or self._pitch()[1] >= INLINE_ROW:
             return {}
-        return callouts(self._layout, self.size(), self._layout.index.get(self.selected or "", -1))
+        return callouts(self._layout, self.size(), self._number)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -87,10 +82,10 @@ class TreeView(QWidget):
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(rect.adjusted(20, 0, -20, 0), flags, self.empty)
                 return
-            pixels = self._pixels()
-            self._paint_branches(canvas, pixels)
-            self._paint_nodes(canvas, pixels)
-            self._paint_callouts(canvas)
+            (across, down), pixels = self._pitch().tolist(), self._pixels()
+            TreeDrawing(
+                canvas, self._layout, pixels, across, down, self._number, self.callouts()
+            ).paint()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._zoom_by(event.angleDelta().y() / 120, event.position())
@@ -171,115 +166,3 @@ class TreeView(QWidget):
         self._pan = np.clip(self._pan, np.minimum(spare, 0) + middle, middle)
         places = np.column_stack([self._layout.depths + STEM, self._layout.rows])
         return np.asarray(places * pitch + self._pan + MARGIN)
-
-    def _paint_branches(self, canvas: Canvas, pixels: Floats) -> None:
-        layout, painter = self._layout, canvas.painter
-        stems = pixels - (STEM * self._pitch()[0], 0)
-        starts = np.where(layout.parents[:, None] < 0, stems, pixels[layout.parents])
-        low, high = np.minimum(starts, pixels), np.maximum(starts, pixels)
-        seen = (high >= 0).all(1) & (low <= (self.width(), self.height())).all(1)
-        order = np.flatnonzero(seen)
-        order = order[np.argsort(layout.probabilities[order] + layout.best[order], kind="stable")]
-        crowded = len(order) > CURVED
-        light, heavy = (
-            (order[: -CURVED // 4], order[-CURVED // 4 :]) if crowded else (order[:0], order)
-        )
-        for pruned, ink in ((True, "border"), (False, "faint")):
-            chosen = light[layout.pruned[light] == pruned]
-            canvas.segments(starts[chosen] * (1, -1), pixels[chosen] * (1, -1), ink)
-        for number in heavy.tolist():
-            (x0, y0), (x1, y1) = starts[number].tolist(), pixels[number].tolist()
-            path = QPainterPath(QPointF(x0, y0))
-            path.cubicTo(x0 + 0.25 * (x1 - x0), y0, x0 + 0.05 * (x1 - x0), y1, x1, y1)
-            weight = 0.0 if layout.pruned[number] else float(layout.probabilities[number])
-            ink = "accent" if layout.best[number] else "faint"
-            canvas.pen(
-                ink, 1 + (HEAVIEST - 1) * weight * (weight > 0.03), bool(layout.pruned[number])
-            )
-            painter.drawPath(path)
-
-    def _paint_nodes(self, canvas: Canvas, pixels: Floats) -> None:
-        """Where there is no room for all, the selected, the best and the likeliest are named."""
-        layout, (across, down) = self._layout, self._pitch().tolist()
-        beyond = (self.width() + across, self.height() + down)
-        inside = (pixels > (-LEAF_LABEL, -down)).all(1) & (pixels < beyond).all(1)
-        picked = layout.index.get(self.selected or "", -1)
-        claim = layout.probabilities + layout.best + 2 * (np.arange(len(pixels)) == picked)
-        if (living := layout.leaves & ~layout.pruned).sum() <= FEW:
-            claim += WORTH_NAMING * living
-        wanted = inside & ((layout.heights * down >= LEGIBLE_ROW) | (claim >= WORTH_NAMING))
-        canvas.pen("muted", 1.0 if down < 3 else 3.0)
-        canvas.painter.drawPoints(polygon(pixels[inside & ~wanted & ~layout.pruned]))
-        if down >= 6:
-            for x, y in pixels[inside & ~wanted & layout.pruned].tolist():
-                _cross(canvas, x, y, 2.5)
-        self._label_ends.clear()
-        named: dict[tuple[int, bool], list[float]] = {}
-        for number in sorted(np.flatnonzero(wanted).tolist(), key=lambda one: -claim[one]):
-            (x, y), leaf = pixels[number].tolist(), bool(layout.leaves[number])
-            self._paint_node(canvas, number, x, y, number == picked)
-            others = named.setdefault((layout.depths[number], leaf), [])
-            free = all(abs(y - other) >= LEGIBLE_ROW - 1e-6 for other in others)
-            if free and (leaf or across >= LEGIBLE_COLUMN):
-                others.append(y)
-                self._paint_label(canvas, number, x, y, None if leaf else across, down)
-
-    def _paint_node(self, canvas: Canvas, number: int, x: float, y: float, picked: bool) -> None:
-        layout, painter = self._layout, canvas.painter
-        if layout.pruned[number]:
-            _cross(canvas, x, y, 4.0)
-        elif layout.tree.nodes[number].verdict == "confirmed":
-            canvas.fill("good")
-            painter.drawRect(QRectF(x - 5, y - 5, 10, 10))
-        else:
-            canvas.fill("accent" if layout.best[number] else "muted")
-            radius = 3 + 2.5 * float(layout.probabilities[number])
-            painter.drawEllipse(QPointF(x, y), radius, radius)
-        if picked:
-            canvas.pen("text", 2.0)
-            painter.drawEllipse(QPointF(x, y), 9, 9)
-
-    def _paint_label(
-        self, canvas: Canvas, number: int, x: float, y: float, room: float | None, row: float
-    ) -> None:
-        """Beside a leaf; for any other node, within `room` above the branch that leads to it."""
-        layout, painter = self._layout, canvas.painter
-        node, left = layout.tree.nodes[number], x + 13
-        thumbnails = room is None and layout.tree.thumbnails
-        right = self.width() - 4 - (CALLOUT_ROOM - 20) * (thumbnails and row < INLINE_ROW)
-        if thumbnails and row >= INLINE_ROW and node.sketch:
-            box = QRectF(left, y - row / 2 + 2, SHAPE * (row - 4), row - 4)
-            paint_thumbnail(canvas, box, node.sketch, "border")
-            left = box.right() + 6
-        canvas.font(11 if room else 12, bold=bool(layout.best[number]) and room is None)
-        certain = room is not None and node.probability > 1 - 1e-9
-        share = "" if certain else units.percent(node.probability)
-        state = node.verdict or ("pruned" if node.pruned else share)
-        width = right - left if room is None else min(room - 4, x + 4)
-        metrics = painter.fontMetrics()
-        spare = int(width) - metrics.horizontalAdvance(f"  {state}")
-        name = metrics.elidedText(node.label, Qt.TextElideMode.ElideRight, spare) * (spare > 24)
-        text = f"{name}  {state}".strip()
-        painter.setPen(canvas.palette.colour("muted" if layout.pruned[number] else "text"))
-        place = (left, y + 4) if room is None else (x + 4 - metrics.horizontalAdvance(text), y - 8)
-        ground = QRectF(metrics.tightBoundingRect(text)).translated(*place).adjusted(-1, -1, 1, 0)
-        painter.fillRect(ground, canvas.palette.colour("background", 0.8))
-        painter.drawText(QPointF(*place), text)
-        self._label_ends[number] = QPointF(ground.right() + 5, y)
-
-    def _paint_callouts(self, canvas: Canvas) -> None:
-        for number, box in self.callouts().items():
-            node = self._layout.tree.nodes[number]
-            best = self._layout.best[number]
-            ink = "text" if node.key == self.selected else "accent" if best else "faint"
-            if (end := self._label_ends.get(number)) is not None:
-                bend = QPointF(max(end.x(), box.left() - 26), end.y())
-                canvas.pen(ink, opacity=0.7)
-                canvas.painter.drawPolyline([end, bend, QPointF(box.left(), box.center().y())])
-            paint_thumbnail(canvas, box, node.sketch, ink)
-
-
-def _cross(canvas: Canvas, x: float, y: float, arm: float) -> None:
-    canvas.pen("muted", 1.0 if arm < 3 else 1.5)
-    canvas.painter.drawLine(QPointF(x - arm, y - arm), QPointF(x + arm, y + arm))
-    canvas.painter.drawLine(QPointF(x - arm, y + arm), QPointF(x + arm, y - arm))

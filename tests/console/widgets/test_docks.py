@@ -48,7 +48,9 @@ def test_tabs_are_dragged_to_every_place_and_are_there_after_a_restart(console, 
     docks = start(console, tmp_path)
     view, side = console.workspace.view, docks.docks["side"]
     assert tabs(docks) == USUAL
+    assert console.click(*tab(docks, "Events")).stage.events.isVisible()
     drag(console, "Hypotheses", view, QPoint(400, view.height() - 20))
+    assert side.front.title == "Events"
     drag(console, "Layers", view, QPoint(20, 100))
     drag(console, "Pilot", side, QPoint(100, side.height() - 20))
     drag(console, "Options", view, view.rect().center())
