@@ -5,7 +5,7 @@ import numpy as np
 from core.filters.gaussian import inverse
 from core.geometry import NAUTICAL_MILE, Bools, Floats, length
 from core.settings.tracking import TrackingSettings
-from core.tracking import imm
+from core.tracking import imm, noise
 from core.tracking.models import BANKS
 from core.tracking.tracks import TRAIL, Tracks
 from core.vessels import MODELS, Target
@@ -18,6 +18,8 @@ BERTH = 15.0  # m about its mean place, plus half its length, that a fixed echo 
 CLEAR_MOTION = 3.0  # deviations of the velocity
 SLOW = 1.5  # m/s; a slower target is under way only once its velocity is clear
 STUCK = 0.3  # share of the run that its speed implies
+CLEAR_SHORTFALL = 2.0  # deviations of a plot, by which the plots must fall short of that run,
+PROVEN = 20  # once a track has so many
 CLEAR_TURN = 1.5  # deviations of the turn rate; less is not worth predicting as an arc
 
 
@@ -30,7 +32,9 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
     mean, covariance = imm.combined(tracks.states, weights / weights.sum(axis=1, keepdims=True))
     stationary |= length(mean[:, 2:]) < settings.stationary_speed
     berthed = _berthed(tracks, mean, covariance, straight=kinds[:, MODELS.index("CV")] > 0.5)
-    stationary |= berthed | _stuck(tracks, length(mean[:, 2:]))
+    ranges = length(mean[:, :2] - antenna)
+    scatter = np.sqrt(noise.nominal(ranges, tracks.lengths, settings).sum(axis=1))
+    stationary |= berthed | _stuck(tracks, length(mean[:, 2:]), scatter)
     mean[berthed, :2], mean[stationary, 2:] = tracks.berths[berthed], 0.0
 
     turning = np.arange(len(mean)), (tracks.weights * bank.turning).argmax(axis=1)
@@ -38,7 +42,7 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
     clear = rates**2 > CLEAR_TURN**2 * tracks.covariances[..., 4, 4][turning]
     rates *= clear & ~stationary & (kinds.argmax(axis=1) == MODELS.index("CTRV"))
 
-    statuses = _statuses(tracks, length(mean[:, :2] - antenna), covariance, stationary, settings)
+    statuses = _statuses(tracks, ranges, covariance, stationary, settings)
     columns = (tracks.times, statuses, rates, kinds, np.fmax(tracks.lengths, 0.0))
     rows = zip(*(column.tolist() for column in (*columns, stationary, tracks.seen)), strict=True)
     return {
@@ -88,8 +92,12 @@ def _berthed(tracks: Tracks, mean: Floats, covariance: Floats, straight: Bools) 
     return np.asarray(near & ~clear & (tracks.hits >= TRAIL))
 
 
-def _stuck(tracks: Tracks, speeds: Floats) -> Bools:
-    """The tracks whose last plots all fell on one spot, whatever speed they came there with."""
+def _stuck(tracks: Tracks, speeds: Floats, scatter: Floats) -> Bools:
+    """The tracks whose last plots all fell on one spot, whatever speed they came there with.
+
+    Far out, where plots scatter by as much as a ship runs between them, that happens by chance.
+    """
     spans = tracks.trail.max(axis=1) - tracks.trail.min(axis=1)
-    short = length(spans[:, 1:]) < STUCK * speeds * spans[:, 0]
+    runs, allowance = speeds * spans[:, 0], CLEAR_SHORTFALL * scatter * (tracks.hits >= PROVEN)
+    short = length(spans[:, 1:]) < np.minimum(STUCK * runs, runs - allowance)
     return np.asarray(short & (tracks.hits >= TRAIL))
