@@ -46,7 +46,7 @@ def replans(seed: int, ship: bool) -> Iterator[float]:
             for number, (start, velocity) in enumerate(zip(starts, velocities, strict=True))
         ]
         began = time.process_time()
-        pilot.update(own, targets, math.inf)
+        pilot.update(own, targets)
         if decisions.offered:
             yield 1000 * (time.process_time() - began)
 

@@ -17,7 +17,7 @@ from console.runtime.setup import Setup
 from core.decisions import Accept, Offer
 from core.earth import LocalFrame
 from core.geometry import KNOT, length, unit
-from core.planning.planner import CONCERN
+from core.planning.plans import CONCERN
 from core.stations.bridge import BridgeStation
 from devices.packets import command_packet
 from devices.simulators.boats.hulls import Traffic
@@ -35,22 +35,22 @@ class Steadiness:
 
     replans: int = 0
     changes: int = 0
-    _sides: dict[int, bool] = field(default_factory=dict)
+    _sides: dict[int, int] = field(default_factory=dict)
 
     def note(self, station: BridgeStation) -> None:
         """Call after each packet that brought an offer."""
         decisions = station.decisions
         path = (decisions.offered[0] if decisions.offered else decisions.accepted).path
-        sides = {
-            each.encounter.target.id: each.to_port
-            for each in station.pilot.view().traffic.passings(path)
-            if each.distance < CONCERN * each.encounter.limit
-            and path.times[0] < each.time < path.times[-1] - 1e-3
-        }
-        both = sides.keys() & self._sides.keys()
+        passings = station.pilot.view().traffic.passings(path)
+        now = {each.encounter.target.id: each for each in passings if not each.encounter.hidden}
+        both = now.keys() & self._sides.keys()
         self.replans += bool(both)
-        self.changes += any(sides[key] != self._sides[key] for key in both)
-        self._sides = sides
+        self.changes += any(now[key].side * self._sides[key] < 0 for key in both)
+        self._sides = {
+            key: each.side
+            for key, each in now.items()
+            if each.side and each.distance < CONCERN * each.encounter.limit
+        }
 
 
 @dataclass

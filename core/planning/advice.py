@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 
 from core.geometry import KNOT, NAUTICAL_MILE, direction, wrap
+from core.planning.costs import Situation
 from core.planning.encounters import RULES, Encounter, Role
 from core.planning.lattice import shape
-from core.planning.planner import Plan, slows
+from core.planning.plans import Plan
 from core.planning.scale import Scale
 from core.planning.threats import PATIENCE
 from core.planning.traffic import Passing
@@ -63,15 +64,19 @@ def unsafe_text(passing: Passing, now: float) -> str:
     return f"The accepted path is unsafe: {name} passes at {distance} in {when}"
 
 
-def advise(plan: Plan, threat: Passing | None, scale: Scale, rules: bool) -> str:
+def advise(plan: Plan, threat: Passing | None, situation: Situation) -> str:
     """What to do and why. `threat` is how the most pressing target would pass otherwise."""
-    action = _action(plan, scale)
+    action, rules = _action(plan, situation.scale), situation.rules
     if threat is None:
         text = f"{action}, keep off the shore"
     else:
         passing = next(each for each in plan.passings if each.encounter is threat.encounter)
-        role = threat.encounter.role
-        rule = f", rule {RULES[role]}" if role and rules and passing.lawful else ""
+        role, rule = threat.encounter.role, ""
+        if role and rules and passing.lawful:
+            # Only special circumstances excuse a first turn to port for a ship that is met.
+            to_port = next((order.turn > 0 for order in plan.orders if order.turn), False)
+            special = to_port and threat.encounter.meeting and situation.fresh
+            rule = f", rule {2 if special else RULES[role]}"
         change = f"CPA {distance_text(threat.distance)} becomes {distance_text(passing.distance)}"
         text = f"{action}, {_manner(passing)}{rule}; {change}"
     if plan.margin < 1:
@@ -94,7 +99,7 @@ def _action(plan: Plan, scale: Scale) -> str:
             steps.setdefault(
                 "helm", (delay, f"turn {5 * math.ceil(abs(turn) / 5 - 0.5)}° to {side}")
             )
-        if slows(order):
+        if order.slows:
             text = f"slow to {order.after / KNOT:.1f} kn" if order.after else "stop"
             steps.setdefault("engine", (delay, text))
         delay += shape(order, scale).duration
@@ -121,6 +126,8 @@ def _manner(passing: Passing) -> str:
         return f"pass {'ahead' if passing.crossing > 0 else 'astern'} of {name}"
     if encounter.role == "overtaken":
         return f"let {name} pass"
+    if encounter.role == "overtaking" and not passing.side:
+        return f"keep astern of {name}"
     return f"leave {name} to {'port' if passing.to_port else 'starboard'}"
 
 

@@ -10,11 +10,12 @@ from scipy import ndimage
 from core.geometry import Bools, Floats, Pose, direction, length, unit
 from core.planning.curves import along, mileage
 from core.planning.domains import Domains
+from core.planning.lattice import Order
 from core.planning.route import Track
 from core.planning.scale import Scale
 from core.planning.search import Costs, Grid
 from core.planning.shore import Shore
-from core.planning.traffic import PORT_TOLERANCE, Passing, Traffic
+from core.planning.traffic import PORT_TOLERANCE, Traffic
 from core.vessels import OwnShip, closest_approach
 
 CELL = 0.2  # spans
@@ -46,8 +47,9 @@ class Situation(msgspec.Struct, frozen=True):
     fresh: bool = True  # no evasive action is under way yet
     shore: Shore | None = None
     rules: bool = True
-    # By target id, how the last suggestion passed her.
-    habits: dict[int, Passing] = msgspec.field(default_factory=dict)
+    opening: Order | None = None  # of the suggestion on screen
+    # By target id, the side on which the last suggestion passed her.
+    sides: dict[int, int] = msgspec.field(default_factory=dict)
 
 
 class CostMap(NamedTuple):

@@ -12,7 +12,7 @@ from core.geometry import NAUTICAL_MILE, Floats, Pose, direction, length, rotate
 from core.kernels import kernel
 from core.planning.scale import SHIP_PASSING
 from core.planning.search import Costs
-from core.planning.traffic import BOW_CROSSING, Passing, Traffic
+from core.planning.traffic import BOW_CROSSING, Traffic
 
 # Goodwin's domain to starboard, to port and astern, in limits.
 GOODWIN = np.array([0.85, 0.70, 0.45]) * NAUTICAL_MILE / SHIP_PASSING
@@ -22,11 +22,11 @@ PLAN_RESERVE = 1.15  # limits that a new path keeps from a target, besides the g
 # For the domain, the reserve and the limit: the rate at the edge, and what is added in the middle.
 RING_RATES = np.array([(0.1, 2.5), (0.6, 45.0), (25.0, 1500.0)])
 
-FENCE_BEATS = 0.4  # that the quickest crossing of a fence takes, so that no move leaps it
-FENCE_LENGTH = 8.0  # spans
+FENCE_BEATS = 0.7  # that the quickest crossing of a fence takes, so that no move leaps it
+FENCE_LENGTH = 12.0  # spans
 RULE_COST = 25.0  # spans of detour that it is worth to keep a rule
-HABIT_COST = 15.0  # and to pass a target on the side that was last suggested
 UNSEEN_COST = 3.0  # and not to cross ahead of where a lost target may be
+SIDE_COST = 80.0  # as good as a wall: paths that change sides have been proposed without it
 
 
 class Domains:
@@ -40,10 +40,10 @@ class Domains:
     ) -> None:
         assert costs.timed is not None
         self._traffic, self._timed, self._grid = traffic, costs.timed, costs.grid
-        self._turn, self._step = -frame.heading, costs.step
+        self._far, self._step = FENCE_LENGTH * traffic.scale.span, costs.step
         seconds = np.arange(len(costs.timed)) * costs.step
         positions, bows, self._growth = traffic.forecast(time + seconds)
-        self._places, self._bows = frame.to_body(positions), rotate(bows, self._turn)
+        self._places, self._bows = frame.to_body(positions), rotate(bows, -frame.heading)
         self._beyond = length(self._places) - top_speed * (seconds + 2 * costs.step)
 
     def add_rings(self) -> None:
@@ -62,27 +62,30 @@ class Domains:
     def add_rules(self) -> None:
         """A fence ahead of a ship that has right of way, and to starboard of one met head-on."""
         for row, encounter in enumerate(self._traffic.encounters):
-            if encounter.role == "give-way" or (encounter.hidden and encounter.target.speed):
-                ahead = BOW_CROSSING * encounter.limit + self._growth[row, :, None]
-                self._fence(
-                    row, self._bows[row] * ahead, UNSEEN_COST if encounter.hidden else RULE_COST
-                )
+            bow = self._bows[row]
+            ahead = BOW_CROSSING * encounter.limit + self._growth[row, :, None]
+            if encounter.role == "give-way":
+                self._fence(row, bow, ahead, RULE_COST)
             elif encounter.role == "head-on":
-                far = FENCE_LENGTH * self._traffic.scale.span
-                self._fence(row, rotate(self._bows[row], -math.pi / 2) * far, RULE_COST)
+                self._fence(row, rotate(bow, -math.pi / 2), self._far, RULE_COST)
+            elif encounter.hidden and encounter.target.speed:
+                self._fence(row, bow, ahead, UNSEEN_COST)
 
-    def add_habits(self, habits: Mapping[int, Passing]) -> None:
-        """A fence on the side of each target that the last suggestion did not take."""
+    def add_sides(self, sides: Mapping[int, int]) -> None:
+        """A fence square to each target's present bearing, on the side that is not to be taken."""
         for row, encounter in enumerate(self._traffic.encounters):
-            if (habit := habits.get(encounter.target.id)) is not None:
-                far = FENCE_LENGTH * self._traffic.scale.span
-                self._fence(row, -far * unit(direction(habit.offset) + self._turn), HABIT_COST)
+            if (side := sides.get(encounter.target.id)) and not encounter.hidden:
+                square = direction(self._places[row, 0]) + side * math.pi / 2
+                self._fence(row, unit(square), self._far, SIDE_COST)
 
-    def _fence(self, row: int, reach: Floats, cost: float) -> None:
-        scale = self._traffic.scale
-        width = FENCE_BEATS * scale.beat * (scale.speed + self._traffic.speeds[row, 0]) / 2
+    def _fence(self, row: int, way: Floats, reach: Floats | float, cost: float) -> None:
+        """From a target along a unit vector, and as thick as her speed across it calls for."""
+        scale, bow = self._traffic.scale, self._bows[row, 0]
+        across = self._traffic.speeds[row, 0] * np.linalg.det([bow, way.reshape(-1, 2)[0]])
+        width = FENCE_BEATS * scale.beat * (scale.speed + abs(across)) / 2
+        radii = np.array([0, 0, 0, 0, width])
         rates = np.array([(0, 0), (0, 0), (cost / FENCE_BEATS, 0)])
-        self._paint(slice(row, row + 1), np.zeros(2), reach, np.array([0, 0, 0, 0, width]), rates)
+        self._paint(slice(row, row + 1), way * width, way * reach, radii, rates)
 
     def _paint(self, rows: slice, start: Floats, end: Floats, radii: Floats, rates: Floats) -> None:
         places, grid = self._places[rows], self._grid

@@ -59,7 +59,8 @@ class Encounter(msgspec.Struct, frozen=True):
 
     @property
     def stands_on(self) -> bool:
-        return self.role in ("stand-on", "overtaken")
+        """One that cannot be seen is not relied on to keep out of the way."""
+        return self.role in ("stand-on", "overtaken") and not self.hidden
 
 
 def classify(offset: Floats, own_course: float, her_course: float, doubt: float = 0.0) -> Role:
@@ -91,29 +92,53 @@ class Encounters:
         course: float,
         evading: bool,
         targets: Sequence[Target],
+        hidden: Sequence[Target],
         scale: Scale,
         settings: PlanningSettings,
     ) -> list[Encounter]:
-        """Roles go by `course`, the intended one, so that an evasive turn does not change them."""
+        """Roles go by `course`, the intended one, so that an evasive turn does not change them.
+
+        `hidden` are places where lost targets may be. They stand in for those, and the middle one
+        of each carries on her role.
+        """
         intended = replace(own, velocity=scale.speed * unit(course), heading=course)
+        places: dict[int, list[Target]] = {}
+        for place in filter(_sound_numbers, hidden):
+            places.setdefault(place.id, []).append(place)
+        middles = {key: each[len(each) // 2] for key, each in places.items()}
+        tracks = {
+            target.id: target
+            for target in filter(_sound_numbers, targets)
+            if target.status == "tracked" or (target.status == "lost" and target.id not in places)
+        }
         known = {}
-        for target in targets:
-            old = self._known.get(target.id)
+        for key, target in (middles | tracks).items():
+            old = self._known.get(key)
             if old is None or old.target.time > target.time:
                 old = sighted(own, target, scale)
             target = _steadied(old.target, _doubted(target, own, settings), scale)
             quiet = settings.harbour and (target.stationary or target.speed < STEERAGE_WAY)
             limit = MOORED_LENGTHS * scale.shore if quiet else _limit(target, scale)
             limit = min(limit, max(INSIDE * old.first_range, scale.shore))
-            new = replace(old, target=target, limit=limit, quiet=quiet)
-            known[target.id] = _judged(new, own, intended, evading, scale)
+            new = replace(old, target=target, limit=limit, quiet=quiet, hidden=key not in tracks)
+            known[key] = _judged(new, own, intended, evading, scale)
         self._known = known
-        return list(known.values())
+        return [*known.values()] + [
+            replace(known[key], target=place, role=None, line=None, hidden=True)
+            for key, each in places.items()
+            for place in each
+            if key in tracks or place is not middles[key]
+        ]
 
 
-def sighted(own: OwnShip, target: Target, scale: Scale, hidden: bool = False) -> Encounter:
+def sighted(own: OwnShip, target: Target, scale: Scale) -> Encounter:
     distance = float(length(target.position - own.position))
-    return Encounter(target, _limit(target, scale), own.time, distance, hidden=hidden)
+    return Encounter(target, _limit(target, scale), own.time, distance)
+
+
+def _sound_numbers(target: Target) -> bool:
+    parts = target.position.sum() + target.velocity.sum() + target.covariance.sum()
+    return math.isfinite(parts + target.turn_rate + target.length + target.time)
 
 
 def _limit(target: Target, scale: Scale) -> float:
@@ -155,7 +180,9 @@ def _judged(
     provisional = own.time - encounter.first_seen < SETTLING * scale.beat or (
         approaches[0][1] > DISTANT * scale.warning and not evading
     )
-    if risk and (encounter.role is None or provisional):
+    # Rule 13(d): no later change of bearing makes an overtaking ship a crossing one.
+    settled = not provisional or (evading and encounter.role == "overtaking")
+    if risk and (encounter.role is None or not settled):
         doubt = min(error / target.speed, MOST_DOUBT)
         role = classify(offset, intended.heading, target.course, doubt)
         line = encounter.line or Pose(own.position[0], own.position[1], intended.heading)

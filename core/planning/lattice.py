@@ -41,6 +41,10 @@ class Order(NamedTuple):
     before: float
     after: float
 
+    @property
+    def slows(self) -> bool:
+        return self.after < 0.75 * self.before
+
 
 class Shape(NamedTuple):
     """A move that starts at the origin, heading along x."""
@@ -66,11 +70,11 @@ class Lattice(NamedTuple):
     def openings(self) -> tuple[Order, ...]:
         return self.orders[self.moves.first[START] :]
 
-    def biased(self, extra: Sequence[float]) -> Moves:
-        """The moves with more cost on each opening."""
+    def biased(self, extra: Sequence[float]) -> "Lattice":
+        """With more cost on each opening."""
         cost = self.moves.cost.copy()
         cost[self.moves.first[START] :] += extra
-        return self.moves._replace(cost=cost)
+        return Lattice(self.moves._replace(cost=cost), self.orders)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -91,13 +95,13 @@ def shape(order: Order, scale: Scale) -> Shape:
     duration = 2 * length / (before + after)
     times = np.linspace(0, duration, SAMPLES + 1)[1:]
     sweep = along(points, before * times + (after - before) * times**2 / (2 * duration))
-    effort = _turn_cost(order.turn)
+    effort = turn_cost(order.turn)
     effort += SLOWING_COST * (after < min(before, scale.speed) - scale.speed / 4)
     cost = length + LATENESS_SHARE * max(duration * scale.speed - length, 0) + effort * scale.span
     return Shape(run, length, duration, cost, sweep)
 
 
-def _turn_cost(points: int) -> float:
+def turn_cost(points: int) -> float:
     return (TURN_COST + TURN_COST_PER_RADIAN * POINT * abs(points)) * (points != 0)
 
 
@@ -105,7 +109,7 @@ _APART = np.abs(
     (np.arange(HEADINGS)[:, None] - np.arange(START + 1) // len(ENGINE) + HEADINGS // 2) % HEADINGS
     - HEADINGS // 2
 )
-_TURN_COSTS = np.vectorize(_turn_cost)(_APART)
+_TURN_COSTS = np.vectorize(turn_cost)(_APART)
 
 
 def facing(remaining: Floats, course: float, scale: Scale) -> Facing:
@@ -116,14 +120,17 @@ def facing(remaining: Floats, course: float, scale: Scale) -> Facing:
     return Facing(aims, _TURN_COSTS * scale.span)
 
 
-def corners(orders: Sequence[Order], starts: Floats, course: float, scale: Scale) -> list[Floats]:
-    """Where the turns are, given the place at which each move starts."""
-    found = []
-    for order, start in zip(orders, starts, strict=False):
+def sail(
+    orders: Sequence[Order], place: Floats, course: float, scale: Scale
+) -> tuple[list[Floats], Floats, float]:
+    """The corners of the turns, and the place and course at the end."""
+    corners = []
+    for order in orders:
+        move = shape(order, scale)
         if order.turn:
-            found.append(start + shape(order, scale).run * unit(course))
-            course += order.turn * POINT
-    return found
+            corners.append(place + move.run * unit(course))
+        place, course = place + rotate(move.sweep[-1], course), course + order.turn * POINT
+    return corners, place, course
 
 
 def timed(points: Floats, orders: Sequence[Order], time: float, scale: Scale) -> Path:
@@ -146,7 +153,7 @@ def timed(points: Floats, orders: Sequence[Order], time: float, scale: Scale) ->
 
 def _orders(speeds: Sequence[float], engine: int) -> Iterator[tuple[Order, int]]:
     """What may follow an engine order, each with the engine order that it ends in."""
-    for other in range(max(engine - 1, 0), min(engine + 2, len(speeds))):
+    for other in range(len(speeds)):
         yield Order(0, speeds[engine], speeds[other]), other
     if speeds[engine] > 0:
         for turn in TURNS:

@@ -17,9 +17,10 @@ from core.paths import Path
 from core.planning import advice, route
 from core.planning.costs import Situation
 from core.planning.curves import abreast, between
-from core.planning.encounters import Encounters, sighted
+from core.planning.encounters import Encounters
 from core.planning.guidance import Guidance, guide, rest_of
-from core.planning.planner import Plan, plan
+from core.planning.planner import plan
+from core.planning.plans import Plan
 from core.planning.scale import STEERAGE_WAY, Scale
 from core.planning.shore import Shore
 from core.planning.threats import SHORE, Latch, due, seconds_to_shore, still_close
@@ -60,7 +61,6 @@ class _Scan(NamedTuple):
     on_route: bool
     traffic: Traffic
     shore: Shore | None
-    reach: float
 
 
 class Pilot:
@@ -92,7 +92,7 @@ class Pilot:
         return self._alarms.held
 
     def update(
-        self, own: OwnShip, targets: Sequence[Target], reach: float, hidden: Sequence[Target] = ()
+        self, own: OwnShip, targets: Sequence[Target], hidden: Sequence[Target] = ()
     ) -> list[Output]:
         """Once a scan. `hidden` are places where lost targets may be, which replace those."""
         if not np.isfinite([own.time, own.heading, *own.position, *own.velocity]).all():
@@ -100,7 +100,7 @@ class Pilot:
         if self._scan is not None and own.time < self._scan.own.time:
             self._withdraw(own.time)
             self._next_search = -math.inf
-        self._scan = scan = self._survey(own, targets, hidden, reach)
+        self._scan = scan = self._survey(own, targets, hidden)
         outputs = self._follow(scan)
         horizon = FORESIGHT * scan.scale.warning
         ahead = own.position + np.array([[0.0], [horizon]]) * own.velocity
@@ -148,9 +148,7 @@ class Pilot:
             bool(self._rejected),
         )
 
-    def _survey(
-        self, own: OwnShip, targets: Sequence[Target], hidden: Sequence[Target], reach: float
-    ) -> _Scan:
+    def _survey(self, own: OwnShip, targets: Sequence[Target], hidden: Sequence[Target]) -> _Scan:
         planning = self.settings.planning
         if self._accepted is None and abs(own.speed - self._speed) > SPEED_CHANGE * self._speed:
             self._speed = own.speed
@@ -163,20 +161,10 @@ class Pilot:
         on_route = rest is not None and route.follows(own, rest, scale)
         intended = on_route or self._accepted is not None
         course = float(direction(line[1] - line[0])) if intended else route.course_of(own)
-        hidden = [piece for piece in hidden if _sound_numbers(piece)]
-        replaced = {piece.id for piece in hidden}
-        tracks = [
-            target
-            for target in targets
-            if target.status != "acquiring"
-            and not (target.status == "lost" and target.id in replaced)
-            and _sound_numbers(target)
-        ]
         evading = self._accepted is not None
-        encounters = self._encounters.update(own, course, evading, tracks, scale, planning)
-        encounters += [sighted(own, piece, scale, hidden=True) for piece in hidden]
+        encounters = self._encounters.update(own, course, evading, targets, hidden, scale, planning)
         traffic = Traffic(encounters, scale, planning.uncertainty * (planning.method == "rules"))
-        return _Scan(own, scale, line, on_route, traffic, self._shore_near(own, scale), reach)
+        return _Scan(own, scale, line, on_route, traffic, self._shore_near(own, scale))
 
     def _route_ahead(self, own: OwnShip, scale: Scale) -> Floats | None:
         if self.route is None or len(self.route) == 0:
@@ -307,7 +295,7 @@ class Pilot:
     def _suggest(self, scan: _Scan, passings: list[Passing], threat: Passing | None) -> None:
         own, scale = scan.own, scan.scale
         situation = self._situation_of(scan, passings)
-        plans = plan(situation, self._habit if self._decisions.offered else None)
+        plans = plan(situation)
         if self._accepted is not None and SHORE not in self._left:
             plans = [each for each in plans if _improves(each, passings)]
         if not plans:
@@ -317,9 +305,7 @@ class Pilot:
                 self._alerts.raise_(own.time, "path/none", "alarm", "No way out can be found: stop")
             return
         suggestions = [
-            Suggestion(
-                each.path, advice.advise(each, threat, scale, situation.rules), each.margin >= 1
-            )
+            Suggestion(each.path, advice.advise(each, threat, situation), each.margin >= 1)
             for each in plans
         ]
         self._decisions.offer(own.time, suggestions)
@@ -346,11 +332,12 @@ class Pilot:
             route.course_of(own),
             scale,
             scan.traffic,
-            route.track_to_rejoin(scan.line, clear_at, scan.reach, scan.shore, scale),
+            route.track_to_rejoin(scan.line, clear_at, scan.shore, scale),
             fresh=self._accepted is None,
             shore=scan.shore,
             rules=self.settings.planning.method == "rules",
-            habits=self._habit.sides if self._habit else {},
+            opening=self._habit.orders[0] if self._habit and self._decisions.offered else None,
+            sides=self._habit.sides if self._habit else {},
         )
 
     def _accept(self, own: OwnShip, number: int) -> list[Output]:
@@ -383,11 +370,6 @@ class Pilot:
         self._decisions.offer(time, ())
         self._plans = {}
         self._alerts.clear("path/none")
-
-
-def _sound_numbers(target: Target) -> bool:
-    parts = target.position.sum() + target.velocity.sum() + target.covariance.sum()
-    return math.isfinite(parts + target.turn_rate + target.length + target.time)
 
 
 def _improves(candidate: Plan, accepted: list[Passing]) -> bool:

@@ -1,43 +1,33 @@
 """One replan: the best evasive path, and the alternatives that really differ from it."""
 
+import functools
 import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from core.geometry import Floats, direction, length, unit, wrap
-from core.paths import Path
-from core.planning.costs import GOAL_RADIUS, CostMap, Situation, cost_map
-from core.planning.curves import join, run_for
-from core.planning.lattice import (
-    POINT,
-    SPACING,
-    START,
-    WAIT,
-    Lattice,
-    Order,
-    corners,
-    facing,
-    shape,
-    timed,
-)
-from core.planning.route import continued, straight_on
-from core.planning.search import Trail, flood, free_moves, search
-from core.planning.traffic import Passing
+from core.geometry import Floats, length, unit
+from core.planning.costs import GOAL_RADIUS, Situation, cost_map
+from core.planning.lattice import POINT, START, WAIT, Lattice, Order, facing, shape
+from core.planning.manoeuvres import manoeuvres
+from core.planning.plans import Plan, from_manoeuvre, from_trail, laid_out
+from core.planning.search import flood, free_moves, search
 
 ESCAPE = 6.0  # spans to be sailed, in any direction, when the track ahead ends on land
 COARSENESS = 2  # cells a side within which nodes are rivals
 # Each try weighs the distance to go more, which finds a worse path sooner. (weight, most nodes)
 TRIES = ((1.2, 30_000), (2.5, 15_000), (10.0, 15_000), (100.0, 30_000))
-ALTERNATIVE_TRIES = ((1.3, 6_000),)
-DEAREST = 10.0  # spans by which an alternative may cost more than the best path
-TIMID_COST = 2.0  # spans; rule 8: of opening with nothing, or with a turn too small to be seen
-PORT_COST = 10.0  # spans; of opening to port while a ship is crossing or head-on
-FICKLE_COST = 0.6  # spans; of opening otherwise than the last suggestion did
+SHORT_TRY = ((1.3, 10_000),)  # when a plain manoeuvre will do
+CHECKS = 3  # plain manoeuvres of each kind that are checked, until one will do
 LOYALTY = 0.15  # share by which a least bad path must be better, to change sides
-SPARE = 1.1  # margin that a path must keep without its last turn
-HOOK = 2.5  # spans from the end within which a last turn is left out, if that is safe
+
+# Costs, in spans of extra distance.
+DEAREST = 10.0  # by which an alternative may cost more than the best path
+INTRICACY_COST = 3.0  # of a path that is not a plain manoeuvre
+TIMID_COST = 2.0  # rule 8: of opening with nothing, or with a turn too small to be seen
+PORT_COST = 10.0  # of opening to port while a ship is crossing or head-on
+FICKLE_COST = 0.6  # of opening otherwise than the suggestion on screen
+
 # Turns in points, each with a share of the cruising speed.
 LAST_RESORTS = (
     (0, 0.0),
@@ -47,65 +37,18 @@ LAST_RESORTS = (
     (6, 0.5),
 )
 LAST_RESORT_RUN = 3.5  # spans
-CONCERN = 2.5  # limits within which a target matters to a path
 
 
-class Plan(NamedTuple):
-    path: Path
-    waypoints: Floats  # (n, 2)
-    orders: tuple[Order, ...]
-    passings: tuple[Passing, ...]
-    shore_margin: float
-
-    @property
-    def margin(self) -> float:
-        """Under 1 the path is unsafe. The shore counts only if it is too near."""
-        shore = self.shore_margin if self.shore_margin < 1 else math.inf
-        return min([shore, *(passing.margin for passing in self.passings)])
-
-    @property
-    def lawful(self) -> bool:
-        return all(passing.lawful for passing in self.passings)
-
-    @property
-    def merit(self) -> tuple[float, bool]:
-        """Greater is better: safe or the least bad, then within the rules."""
-        return min(self.margin, 1.0), self.lawful
-
-    @property
-    def concerns(self) -> dict[int, Passing]:
-        """By target id, the passings that are close enough to have shaped the path."""
-        return {
-            passing.encounter.target.id: passing
-            for passing in self.passings
-            if passing.distance < CONCERN * passing.encounter.limit and not passing.encounter.hidden
-        }
-
-    @property
-    def sides(self) -> dict[int, Passing]:
-        """Those of them that happen between the ends of the path, and so on one side."""
-        start, end = self.path.times[[0, -1]]
-        return {key: each for key, each in self.concerns.items() if start < each.time < end - 1e-3}
-
-
-def plan(situation: Situation, offered: Plan | None = None) -> list[Plan]:
-    """The best plan first; none if land bars every way. `offered` is the one on screen."""
-    searcher, habit = _Searcher(situation), offered.orders[0] if offered else None
-    best = searcher.find(lambda order: searcher.reluctance(order, habit), TRIES)
-    plans = [best] if best else []
-    for kind in ("starboard", "slow", "port"):
-        if best and kind != _kind(best.orders[0]) and (other := searcher.alternative(kind)):
-            plans.append(other)
-    if best and not searcher.steady(best):
-        searcher.map.domains.add_habits(situation.habits)
-        if steady := searcher.find(lambda order: searcher.reluctance(order, habit), TRIES):
-            plans.insert(0, steady)
-        if offered is not None:
-            plans += searcher.repeats(offered)
+def plan(situation: Situation) -> list[Plan]:
+    """The best plan first; none if land bars every way."""
+    planner = _Planner(situation)
+    plans = planner.propose()
+    if plans and not max(plans, key=planner.rank).keeps(situation.sides):
+        planner.map.domains.add_sides(situation.sides)
+        plans += planner.propose()
     if all(each.margin < 1 for each in plans):
-        plans += searcher.last_resorts()
-    plans = [each for each in plans if each.shore_margin > 0]
-    plans.sort(key=searcher.rank, reverse=True)
+        plans += planner.last_resorts()
+    plans = sorted((each for each in plans if each.shore_margin > 0), key=planner.rank)[::-1]
     distinct = plans[:1]
     for other in plans[1:]:
         worthy = other.merit >= plans[0].merit
@@ -114,116 +57,96 @@ def plan(situation: Situation, offered: Plan | None = None) -> list[Plan]:
     return distinct
 
 
-def slows(order: Order) -> bool:
-    return order.after < 0.75 * order.before
-
-
-def _kind(order: Order) -> str:
-    if order.turn:
-        return "port" if order.turn > 0 else "starboard"
-    return "slow" if slows(order) else "hold"
-
-
 def _differ(one: Plan, other: Plan) -> bool:
     """Whether they pass some target on different sides, or only one of them slows down."""
-    mine, theirs = one.sides, other.sides
-    if any(mine[key].to_port != theirs[key].to_port for key in mine.keys() & theirs.keys()):
-        return True
-    return slows(one.orders[0]) != slows(other.orders[0])
+    return not one.keeps(other.sides) or one.orders[0].slows != other.orders[0].slows
 
 
-class _Searcher:
+def _kind(order: Order) -> tuple[int, bool]:
+    """To starboard, straight on or to port; and whether it is a slowing alone."""
+    return int(np.sign(order.turn)), order.slows and not order.turn
+
+
+class _Planner:
     """What the searches of one replan share."""
 
     def __init__(self, situation: Situation) -> None:
         self.situation, self.scale = situation, situation.scale
-        self._meeting = situation.rules and any(
-            each.meeting for each in situation.traffic.encounters
+        self.map = cost_map(situation)
+        self._course = situation.course - self.map.frame.heading
+        self._goal = self.map.frame.to_body(situation.track.line[-1])
+        lattice = Lattice.of(self.scale, situation.own.speed, self._course, situation.rules)
+        self._lattice = lattice.biased([self._reluctance(order) for order in lattice.openings])
+        self._rejoins = bool(
+            length(self._goal) > GOAL_RADIUS * self.scale.span and not situation.track.blocked
         )
-        self._least = math.inf  # the cost of the best trail so far
-        self.map: CostMap = cost_map(situation)
-        frame, costs, _ = self.map
-        course = situation.course - frame.heading
-        self.lattice = Lattice.of(self.scale, situation.own.speed, course, situation.rules)
-        goal = frame.to_body(situation.track.line[-1])
-        remaining = direct = length(costs.grid.centres() - goal)
-        if situation.shore is not None:
-            moves = free_moves(costs.grid.cell, self.scale.speed)
-            remaining = flood(costs._replace(timed=None), moves, goal)
-        self.rejoins = bool(
-            length(goal) > GOAL_RADIUS * self.scale.span
-            and np.isfinite(remaining[costs.grid.locate((0.0, 0.0))])
-            and not situation.track.blocked
-        )
-        if not self.rejoins:
-            remaining = direct = ESCAPE * self.scale.span - length(costs.grid.centres())
-        self.facing = facing(remaining, course, self.scale)
-        self.remaining = np.where(direct < GOAL_RADIUS * self.scale.span, 0.0, remaining)
 
-    def reluctance(self, order: Order, habit: Order | None = None) -> float:
-        cost = TIMID_COST * (abs(order.turn) < 2 and not slows(order) and self.situation.fresh)
-        if order.turn > 0 and self._meeting and self.situation.fresh:
-            cost += PORT_COST
-        if habit is not None and (order.turn, slows(order)) != (habit.turn, slows(habit)):
-            cost += FICKLE_COST
-        return cost * self.scale.span
-
-    def steady(self, candidate: Plan) -> bool:
-        """Whether it passes each target on the same side as the last suggestion did."""
-        now, before = candidate.sides, self.situation.habits
-        return all(now[key].to_port == before[key].to_port for key in now.keys() & before.keys())
-
-    def rank(self, candidate: Plan) -> tuple[float, bool, bool]:
-        steady = self.steady(candidate)
+    def rank(self, candidate: Plan) -> tuple[float, bool, bool, float]:
+        """Safe or the least bad; then lawful; then on the same sides as before; then cheap."""
+        steady = candidate.keeps(self.situation.sides)
         safety = 1.0 if candidate.margin >= 1 else candidate.margin * (1 - LOYALTY * (not steady))
-        return safety, candidate.lawful, steady
+        return safety, candidate.lawful, steady, -candidate.cost
 
-    def alternative(self, kind: str) -> Plan | None:
-        def bias(order: Order) -> float:
-            pure = _kind(order) == kind and not (order.turn and slows(order))
-            return self.reluctance(order) if pure else math.inf
-
-        return self.find(bias, ALTERNATIVE_TRIES)
-
-    def repeats(self, offered: Plan) -> Iterator[Plan]:
-        """The last suggestion from where own ship now is: its first turn moved on, or all turns."""
-        own, course, old = self.situation.own, self.situation.course, offered.waypoints
-        orders = (offered.orders[0]._replace(before=round(own.speed, 1)), *offered.orders[1:])
-        first = own.position + math.dist(old[0], old[1]) * unit(course)
-        moved = old[2:] + (first - old[1]) * (length(old[2:] - old[-1]) > self.scale.span)[:, None]
-        for rest in (old[2:], moved):
-            if (found := self._plan([own.position, first, *rest], orders)) is not None:
-                yield found
+    def propose(self) -> list[Plan]:
+        """Plain manoeuvres, and the path of the A* search unless it could not be better."""
+        plans = list(self._plain()) if self.situation.rules and self._rejoins else []
+        least = min((each.cost for each in plans if each.merit == (1, True)), default=math.inf)
+        if least > length(self._goal) + 2 * INTRICACY_COST * self.scale.span:
+            plans += self._searched(SHORT_TRY if least < math.inf else TRIES, least)
+        return plans
 
     def last_resorts(self) -> Iterator[Plan]:
         """One bold action and then straight on, whatever the rules and the route (rule 2(b)).
 
-        With danger on every side the search runs out of nodes, so these are simply tried.
+        With danger on every side no way to the goal is any good, so these are simply tried.
         """
         own, course, scale = self.situation.own, self.situation.course, self.scale
         for turn, share in LAST_RESORTS:
             speed = share * scale.speed
             first = Order(turn, round(own.speed, 1), speed)
-            if first not in self.lattice.openings:
+            if first not in self._lattice.openings:
                 continue
             orders = (first, *[Order(0, speed, speed)] * (2 if speed else 1))
             corner = own.position + shape(first, scale).run * unit(course)
             end = corner + LAST_RESORT_RUN * scale.span * unit(course + turn * POINT)
             waypoints = [own.position, corner, end] if turn else [own.position, end]
-            if (found := self._plan(waypoints, orders)) is not None:
+            if (found := laid_out(self.situation, waypoints, orders)) is not None:
                 yield found
 
-    def find(
-        self, bias: Callable[[Order], float], tries: Sequence[tuple[float, int]]
-    ) -> Plan | None:
-        moves = self.lattice.biased([bias(order) for order in self.lattice.openings])
+    def _reluctance(self, order: Order) -> float:
+        situation, shown = self.situation, self.situation.opening
+        meeting = situation.rules and any(each.meeting for each in situation.traffic.encounters)
+        cost = TIMID_COST * (situation.fresh and abs(order.turn) < 2 and not order.slows)
+        cost += PORT_COST * (situation.fresh and order.turn > 0 and meeting)
+        if shown is not None and (order.turn, order.after) != (shown.turn, shown.after):
+            cost += FICKLE_COST
+        return cost * self.scale.span
+
+    def _plain(self) -> Iterator[Plan]:
+        checks: dict[tuple[int, bool], int] = {}
+        dearest = DEAREST * self.scale.span
+        for cost, moves in manoeuvres(
+            self.map.costs, self._lattice, self._course, self._goal, self.scale, dearest
+        ):
+            orders = tuple(self._lattice.orders[move] for move in moves)
+            kind = _kind(orders[0])
+            if checks.setdefault(kind, CHECKS) and (
+                found := from_manoeuvre(self.situation, orders)
+            ):
+                checks[kind] = 0 if found.merit == (1, True) else checks[kind] - 1
+                yield found._replace(cost=cost)
+
+    def _searched(self, tries: Sequence[tuple[float, int]], least: float) -> Iterator[Plan]:
+        """Nothing, if the path costs more than `least`."""
+        remaining, rejoins = self._remaining
+        turning = facing(remaining, self._course, self.scale)
         for weight, most_nodes in tries:
             trail = search(
                 self.map.costs,
-                moves,
+                self._lattice.moves,
                 (0.0, 0.0),
-                weight * self.remaining,
-                facing=self.facing._replace(extra=weight * self.facing.extra),
+                weight * remaining,
+                facing=turning._replace(extra=weight * turning.extra),
                 mode=START,
                 coarseness=COARSENESS,
                 period=WAIT * self.scale.beat * 0.999,
@@ -231,60 +154,21 @@ class _Searcher:
             )
             if trail.arrived:
                 break
-        if len(trail.moves) == 0 or (tries is not TRIES and not self._worthy(trail)):
-            return None
-        self._least = min(self._least, trail.cost)
-        return self._finished(trail)
+        cost = trail.cost + INTRICACY_COST * self.scale.span if trail.arrived else math.inf
+        orders = tuple(self._lattice.orders[move] for move in trail.moves)
+        if orders and cost <= least:
+            found = from_trail(self.situation, orders, trail.arrived and rejoins)
+            yield from [found._replace(cost=cost)] if found else []
 
-    def _worthy(self, trail: Trail) -> bool:
-        return trail.arrived and trail.cost < self._least + DEAREST * self.scale.span
-
-    def _finished(self, trail: Trail) -> Plan | None:
-        """The trail with the neatest ending that is safe, or else with the least bad one."""
-        situation, scale = self.situation, self.scale
-        orders = tuple(self.lattice.orders[move] for move in trail.moves)
-        nodes = self.map.frame.to_map(trail.points)
-        start = [nodes[0], *corners(orders, nodes, situation.course, scale)]
-        endings = [[*start, nodes[-1]]]
-        if trail.arrived and self.rejoins and len(start) > 1:
-            endings = self._rejoining(start) + endings
-            if len(start) > 2 and length(situation.track.line[-1] - start[-1]) < HOOK * scale.span:
-                direct = self._plan(self._rejoining(start[:-1])[0], orders)
-                if direct is not None and direct.margin >= SPARE and direct.lawful:
-                    return direct
-        plans = []
-        for ending in endings:
-            if (candidate := self._plan(ending, orders)) is not None:
-                plans.append(candidate)
-                if candidate.margin >= 1:
-                    break
-        return max(plans, key=lambda each: each.merit, default=None)
-
-    def _plan(self, waypoints: list[Floats], orders: tuple[Order, ...]) -> Plan | None:
-        situation, scale = self.situation, self.scale
-        points = join(np.array(waypoints), scale.radius, SPACING * scale.span)
-        if points is None:
-            return None
-        path = timed(points, orders, situation.own.time, scale)
-        shore = situation.shore.margin(points, scale.shore) if situation.shore else 1.0
-        judged = path
-        if (
-            min(math.dist(each, situation.track.line[-1]) for each in waypoints[-2:])
-            > scale.span / 2
-        ):
-            # It rejoins nothing, so a danger that lies just beyond its end must count against it.
-            onward = straight_on(
-                points[-1], float(direction(points[-1] - points[-2])), scale.speed * scale.warning
-            )
-            judged = continued(path, onward, scale.speed)
-        passings = tuple(situation.traffic.passings(judged))
-        return Plan(path, np.array(waypoints), orders, passings, shore)
-
-    def _rejoining(self, start: list[Floats]) -> list[list[Floats]]:
-        """Waypoints that go on to the goal: with a turn onto the track there, and without."""
-        goal, onward = self.situation.track.line[-1], self.situation.track.onward
-        if onward is None:
-            return [[*start, goal]]
-        turn = abs(wrap(onward - float(direction(goal - start[-1]))))
-        run = run_for(turn, self.scale.radius) + SPACING * self.scale.span
-        return [[*start, goal, goal + run * unit(onward)], [*start, goal]]
+    @functools.cached_property
+    def _remaining(self) -> tuple[Floats, bool]:
+        """The distance to go from each cell, and whether that is to the goal or only away."""
+        costs, span = self.map.costs, self.scale.span
+        remaining = direct = length(costs.grid.centres() - self._goal)
+        if self.situation.shore is not None:
+            moves = free_moves(costs.grid.cell, self.scale.speed)
+            remaining = flood(costs._replace(timed=None), moves, self._goal)
+        rejoins = self._rejoins and bool(np.isfinite(remaining[costs.grid.locate((0.0, 0.0))]))
+        if not rejoins:
+            remaining = direct = ESCAPE * span - length(costs.grid.centres())
+        return np.where(direct < GOAL_RADIUS * span, 0.0, remaining), rejoins

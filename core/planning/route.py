@@ -88,12 +88,10 @@ class Track(NamedTuple):
     blocked: bool  # it runs onto land, so there is nothing to rejoin
 
 
-def track_to_rejoin(
-    line: Floats, clear_at: float, reach: float, shore: Shore | None, scale: Scale
-) -> Track:
+def track_to_rejoin(line: Floats, clear_at: float, shore: Shore | None, scale: Scale) -> Track:
     """`clear_at` is the distance along the line at which the last danger would be past."""
     span, total = scale.span, float(mileage(line)[-1])
-    farthest = min(FARTHEST_REJOIN * span, max(reach, 2 * NEAREST_REJOIN * span))
+    farthest = FARTHEST_REJOIN * span
     wanted = min(max(clear_at + RETURN_RUN * span, NEAREST_REJOIN * span), farthest)
     distance, blocked = total if wanted > total - RETURN_RUN * span / 2 else wanted, False
     if shore is not None:

@@ -45,6 +45,7 @@ class Passing(NamedTuple):
     breach: float  # s until the margin first falls under 1, or infinity
     cleared: float  # s until it is last under 1, or zero
     to_port: bool  # whether she lies to port at the closest
+    side: int  # her bearing draws left (1) or right (-1) by over 90°, or she is not passed (0)
     crossing: float  # how far ahead of her the path crosses her line: astern < 0; NaN if never
     lawful: bool
 
@@ -107,6 +108,8 @@ class Traffic:
         margins = distances / np.minimum(self.needed(growth[:, 1:]), inside)
         seen = offsets * bows.conj()  # own ship ahead of her, and to her port
         crossed = seen.imag[:, 1:] * seen.imag[:, :-1] < 0
+        swings = np.angle(offsets[:, 1:] * starts.conj()).sum(axis=1)
+        ways = _ways(own)
         passings = []
         for row, (at, margin) in enumerate(zip(distances.argmin(1), margins.min(1), strict=True)):
             encounter, offset = self.encounters[row], complex(nearest[row, at])
@@ -121,7 +124,8 @@ class Traffic:
                     margin=float(margin),
                     breach=unsafe[0] if unsafe else math.inf,
                     cleared=unsafe[-1] if unsafe else 0.0,
-                    to_port=bool((offset.conjugate() * drifts[row, at]).imag > 0),
+                    to_port=bool((offset * ways[at].conjugate()).imag < 0),
+                    side=int(np.sign(swings[row]) * (abs(swings[row]) > math.pi / 2)),
                     crossing=min(crossings, key=abs, default=math.nan),
                     lawful=self._lawful(encounter, own[: at + 2], crossings, seen[row, at]),
                 )
@@ -157,3 +161,10 @@ class Traffic:
             to_port = ((own - complex(line.x, line.y)) * np.exp(-1j * line.heading)).imag
             return bool(to_port.max() < max(to_port[0], 0) + 2.5 * PORT_TOLERANCE * self.scale.span)
         return True
+
+
+def _ways(own: _Places) -> _Places:
+    """Each step of own ship, or while she lies still, the last one that she made."""
+    steps = np.diff(own)
+    moving = np.where(np.abs(steps) > 1e-6, np.arange(len(steps)), 0)
+    return steps[np.maximum.accumulate(moving)]

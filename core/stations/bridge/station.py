@@ -205,9 +205,7 @@ class BridgeStation(Station):
         self._piloted = self.time
         self._review(own, targets)
         self.lost.update(own.time, scan, targets, self.pilot.shore, self.settings.tracking)
-        self.emit(
-            *self.pilot.update(own, targets, self.instruments.radar.reach, self.lost.pieces())
-        )
+        self.emit(*self.pilot.update(own, targets, self.lost.pieces()))
 
     def _review(self, own: OwnShip, targets: tuple[Target, ...]) -> None:
         self._reviewed = self.time

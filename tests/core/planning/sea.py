@@ -61,7 +61,7 @@ class Sea:
         self.closest = min([self.closest, *(length(each.position - position) for each in targets)])
         self.wake.append(position)
         hidden = [self.now(piece) for piece in self.hidden]
-        for steer in self.pilot.update(self.own, targets, math.inf, hidden):
+        for steer in self.pilot.update(self.own, targets, hidden):
             self.path = steer.path
 
     def until_offer(self, most=400):

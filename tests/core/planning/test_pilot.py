@@ -140,7 +140,7 @@ def test_a_chart_that_puts_own_ship_ashore_is_set_aside():
 def test_she_keeps_clear_of_where_a_lost_target_may_be():
     sea = Sea()
     sea.hidden = [meeting(4, 270, 3, 70, sigma=0.8, status="lost")]
-    assert "keep clear of where target 4 may be;" in sea.until_offer().advice
+    assert "keep clear of where target 4 may be, rule 15;" in sea.until_offer().advice
     assert not sea.pilot.dangerous
 
 
@@ -195,7 +195,7 @@ def test_guidance_gives_the_course_back_to_the_path():
     assert on_path.cross_track == pytest.approx(0, abs=0.1)
     assert on_path.speed == pytest.approx(4)
     starboard = np.array([math.sin(sea.own.heading), -math.cos(sea.own.heading)])
-    sea.pilot.update(replace(sea.own, position=sea.own.position + 30 * starboard), [], math.inf)
+    sea.pilot.update(replace(sea.own, position=sea.own.position + 30 * starboard), [])
     off_path = sea.pilot.view().guidance
     assert off_path.cross_track == pytest.approx(30, abs=2)
     assert (to_compass(on_path.course) - to_compass(off_path.course)) % 360 == pytest.approx(
@@ -247,7 +247,7 @@ def test_bad_numbers_and_a_jump_back_in_time_do_no_harm_and_a_pickle_goes_on_ali
     sea = Sea(meeting(1, 180, 4, 80), boat(2, (math.nan, 0), 0, 1))
     sea.pilot.shore = channel(500)
     sea.until_offer()
-    assert sea.pilot.update(replace(sea.own, position=np.full(2, np.nan)), [], 800.0) == []
+    assert sea.pilot.update(replace(sea.own, position=np.full(2, np.nan)), []) == []
     sea.own = replace(sea.own, time=0.0, position=np.zeros(2))
     sea.until_offer()
     twin = pickle.loads(pickle.dumps(sea))
