@@ -30,7 +30,7 @@ def replans(seed: int, ship: bool) -> Iterator[float]:
     scale, decisions = Scale.of(settings, speed), Decisions()
     pilot = Pilot(settings, decisions, AlertBoard())
     water = lake(random)
-    pilot.shore = None if ship else water.envelope.buffer(500) - water
+    pilot.surveyor.land = None if ship else water.envelope.buffer(500) - water
     velocities = (
         random.uniform(0.4, 1.4, (TARGETS, 1)) * speed * unit(random.uniform(0, 7, TARGETS))
     )

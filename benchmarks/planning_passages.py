@@ -83,7 +83,7 @@ def table(passages: list[Passage]) -> str:
     for name, verdict, accepted, _, scene, *_ in passages:
         lines.append(
             f"{name},{len(scene.boats)},{verdict['closest_m'] / NAUTICAL_MILE:.2f},"
-            f"{verdict['safe']},{verdict['arrived']},{abs(100 * verdict['extra_distance']):.1f},"
+            f"{verdict['safe']},{verdict['arrived']},{100 * verdict['extra_distance']:z.1f},"
             f'{accepted},"{"; ".join(verdict["rule_faults"])}"'
         )
     return "\n".join(lines) + "\n"

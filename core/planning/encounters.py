@@ -48,6 +48,7 @@ class Encounter(msgspec.Struct, frozen=True):
     first_range: float
     role: Role | None = None
     line: Pose | None = None  # own place and course when the role was given
+    since: float = 0.0  # and the time
     risky_at: float = -math.inf  # when there last was a risk of collision
     quiet: bool = False  # avoided, but no cause for an alert
     hidden: bool = False  # not a track, but a place where a lost target may be
@@ -180,13 +181,15 @@ def _judged(
     provisional = own.time - encounter.first_seen < SETTLING * scale.beat or (
         approaches[0][1] > DISTANT * scale.warning and not evading
     )
-    # Rule 13(d): no later change of bearing makes an overtaking ship a crossing one.
-    settled = not provisional or (evading and encounter.role == "overtaking")
-    if risk and (encounter.role is None or not settled):
+    if risk and (encounter.role is None or provisional):
+        line, since = encounter.line, encounter.since
+        if line is None:
+            line, since = Pose(own.position[0], own.position[1], intended.heading), own.time
+        elif evading:  # own action must not change the role, so it goes by how the two then lay
+            offset = target.position - target.velocity * (own.time - since) - (line.x, line.y)
         doubt = min(error / target.speed, MOST_DOUBT)
         role = classify(offset, intended.heading, target.course, doubt)
-        line = encounter.line or Pose(own.position[0], own.position[1], intended.heading)
-        return replace(encounter, role=role, line=line, risky_at=own.time)
+        return replace(encounter, role=role, line=line, since=since, risky_at=own.time)
     past = own.time - encounter.risky_at > CLEARING * scale.beat
     if math.hypot(*offset) < encounter.limit or any(tcpa > 0 for _, tcpa in approaches):
         encounter, past = replace(encounter, risky_at=own.time), False

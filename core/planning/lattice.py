@@ -23,6 +23,7 @@ TURNS = (1, 2, 3, 4, 6)  # points
 ENGINE = (1.0, 0.5, 0.0)  # shares of the cruising speed
 START = HEADINGS * len(ENGINE)  # the mode of the first node
 STRIDE = 0.9  # spans, the shortest move
+ENGINE_STRIDE = 0.3  # but for a change of speed, which is to be readily apparent (rule 8(b))
 WAIT = 1.5  # beats
 SAMPLES = 6  # places at which a move is priced
 SPACING = 0.1  # spans between the points of a path
@@ -86,7 +87,8 @@ def shape(order: Order, scale: Scale) -> Shape:
     run = run_for(abs(turn), scale.radius)
     needed = abs(after**2 - before**2) / (2 * scale.acceleration)
     # A curve is shorter than its two runs, so the second is drawn out until the engine has time.
-    onward = max(run, STRIDE * scale.span - run, needed - run * math.cos(turn)) + 1e-3
+    stride = ENGINE_STRIDE if abs(after - before) > scale.speed / 4 and not turn else STRIDE
+    onward = max(run, stride * scale.span - run, needed - run * math.cos(turn)) + 1e-3
     corner = np.array([run, 0.0])
     waypoints = np.array([(0, 0), *[corner] * (run > 0), corner + onward * unit(turn)])
     points = join(waypoints, scale.radius, scale.span)

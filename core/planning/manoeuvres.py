@@ -50,7 +50,7 @@ def manoeuvres(
         _kinds(moves),
         unit(course + POINT * np.arange(HEADINGS)),
         np.array(turns),
-        grid.to_cells([(0.0, 0.0), goal]),
+        grid.to_cells([np.zeros(2), goal]),
         (float(costs.step), float(grid.cell), float(scale.speed), float(dearest)),
     )
     return [

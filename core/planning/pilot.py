@@ -6,37 +6,32 @@ from typing import NamedTuple
 
 import msgspec
 import numpy as np
-import shapely
 
 from core.alerts import AlertBoard
 from core.decisions import SHELF_LIFE, Accept, Decisions, Reject, Stop, Suggestion
-from core.geometry import Floats, direction, length
+from core.geometry import Floats
 from core.messages import Command, Output
 from core.messages.marine import Steer
 from core.paths import Path
 from core.planning import advice, route
 from core.planning.costs import Situation
-from core.planning.curves import abreast, between
-from core.planning.encounters import Encounters
 from core.planning.guidance import Guidance, guide, rest_of
 from core.planning.planner import plan
 from core.planning.plans import Plan
-from core.planning.scale import STEERAGE_WAY, Scale
-from core.planning.shore import Shore
+from core.planning.scale import STEERAGE_WAY
+from core.planning.survey import Survey, Surveyor
 from core.planning.threats import SHORE, Latch, due, seconds_to_shore, still_close
 from core.planning.traffic import Passing, Traffic
 from core.settings import Settings
 from core.vessels import OwnShip, Target
 
-FORESIGHT = 3.0  # warning times for which the way ahead is examined
-COURSE_LINE = 100.0  # spans of the present course that stand in for a route
-SPEED_CHANGE = 0.08  # share by which own speed must change to count as a new cruising speed
 RETRY = 0.1  # beats between searches that find nothing better than the accepted path
 BETTER = 0.03  # of the margin, by which a new path must beat an accepted one that is unsafe
 OFF_PATH = (0.3, 0.5, 2.5)  # spans off the path: the warning clears, is raised, the path lapses
 END = 0.1  # beats before its end at which a path counts as sailed
 SECOND_THOUGHT = 0.5  # a rejected danger is offered again when this share of its time is left
 LONGEST_SCAN = 10.0  # s without an update, after which nothing on offer is believed
+ASHORE = {"ashore": "Own ship lies on what is mapped as land: paths ignore the shore"}
 
 
 class Suggest(Command, frozen=True):
@@ -52,33 +47,22 @@ class PilotView(msgspec.Struct, frozen=True):
     rejected: bool = False  # a danger stands, and its path was dismissed
 
 
-class _Scan(NamedTuple):
-    """What one update knows."""
-
-    own: OwnShip
-    scale: Scale
-    line: Floats  # the intended way, from abreast of own ship
-    on_route: bool
-    traffic: Traffic
-    shore: Shore | None
+class _Choice(NamedTuple):
+    plan: Plan
+    line: Floats  # that it leads back to
 
 
 class Pilot:
-    """The station assigns `settings`, `shore`, `route` and `cruise_speed` as they change."""
+    """The station assigns `settings` as they change."""
 
     def __init__(self, settings: Settings, decisions: Decisions, alerts: AlertBoard) -> None:
         self.settings = settings
-        self.shore: shapely.Geometry | None = None  # the land
-        self.route: Floats | None = None
-        self.cruise_speed: float | None = None
+        self.surveyor = Surveyor()
         self._decisions, self._alerts = decisions, alerts
-        self._encounters, self._alarms, self._threats = Encounters(), Latch(), Latch()
-        self._near_shore: Shore | None = None
-        self._progress: route.Progress | None = None
-        self._speed = 0.0  # cruising, if the route gives none
-        self._scan: _Scan | None = None
-        self._plans: dict[int, tuple[Plan, Floats]] = {}  # by suggestion id, with the line rejoined
-        self._accepted: tuple[Plan, Floats] | None = None
+        self._alarms, self._threats = Latch(), Latch()
+        self._survey: Survey | None = None
+        self._plans: dict[int, _Choice] = {}  # by suggestion id
+        self._accepted: _Choice | None = None
         self._habit: Plan | None = None  # the last best plan, which the next should resemble
         self._situation: Situation | None = None
         self._guidance: Guidance | None = None
@@ -97,27 +81,27 @@ class Pilot:
         """Once a scan. `hidden` are places where lost targets may be, which replace those."""
         if not np.isfinite([own.time, own.heading, *own.position, *own.velocity]).all():
             return []
-        if self._scan is not None and own.time < self._scan.own.time:
+        if self._survey is not None and own.time < self._survey.own.time:
             self._withdraw(own.time)
             self._next_search = -math.inf
-        self._scan = scan = self._survey(own, targets, hidden)
-        outputs = self._follow(scan)
-        horizon = FORESIGHT * scan.scale.warning
-        ahead = own.position + np.array([[0.0], [horizon]]) * own.velocity
-        present = Path(ahead, own.time + np.array([0.0, horizon]))
-        expected = self._expected(scan) or present
-        passings = scan.traffic.passings(expected, horizon)
+        rejoining = self._accepted.line if self._accepted else None
+        self._survey = survey = self.surveyor.survey(own, targets, hidden, rejoining, self.settings)
+        self._alerts.set_group(own.time, "chart", "caution", ASHORE if survey.ashore else {})
+        outputs = self._follow(survey)
+        present = survey.straight_on()
+        expected = self._expected(survey) or present
+        passings = survey.traffic.passings(expected, survey.horizon)
         answered = (
             self._accepted and not self.dangerous and all(each.margin >= 1 for each in passings)
         )
-        straight = passings if answered or expected is present else scan.traffic.passings(present)
-        self._sound(scan, straight, passings)
-        self._decide(scan, expected, passings)
+        straight = passings if answered or expected is present else survey.traffic.passings(present)
+        self._sound(survey, straight, passings)
+        self._decide(survey, expected, passings)
         return outputs
 
     def tick(self, time: float) -> None:
         """Between scans: once they stop coming, what is on offer is withdrawn."""
-        if self._scan is not None and time - self._scan.own.time > LONGEST_SCAN:
+        if self._survey is not None and time - self._survey.own.time > LONGEST_SCAN:
             self._withdraw(time)
             self._guidance, self._holding = None, ()
             if self._accepted is not None:
@@ -140,65 +124,26 @@ class Pilot:
     def view(self) -> PilotView:
         shown = bool(self._decisions.offered or self._accepted)
         return PilotView(
-            self._scan.traffic if self._scan else None,
-            self.route,
+            self._survey.traffic if self._survey else None,
+            self.surveyor.route,
             self._guidance,
             self._situation if shown else None,
             self._holding,
             bool(self._rejected),
         )
 
-    def _survey(self, own: OwnShip, targets: Sequence[Target], hidden: Sequence[Target]) -> _Scan:
-        planning = self.settings.planning
-        if self._accepted is None and abs(own.speed - self._speed) > SPEED_CHANGE * self._speed:
-            self._speed = own.speed
-        scale = Scale.of(self.settings, self.cruise_speed or self._speed)
-        line = rest = self._route_ahead(own, scale)
-        if line is None and self._accepted is not None:
-            line = between(self._accepted[1], abreast(self._accepted[1], own.position))
-        if line is None or length(line[1] - line[0]) == 0:
-            line = route.straight_on(own.position, route.course_of(own), COURSE_LINE * scale.span)
-        on_route = rest is not None and route.follows(own, rest, scale)
-        intended = on_route or self._accepted is not None
-        course = float(direction(line[1] - line[0])) if intended else route.course_of(own)
-        evading = self._accepted is not None
-        encounters = self._encounters.update(own, course, evading, targets, hidden, scale, planning)
-        traffic = Traffic(encounters, scale, planning.uncertainty * (planning.method == "rules"))
-        return _Scan(own, scale, line, on_route, traffic, self._shore_near(own, scale))
-
-    def _route_ahead(self, own: OwnShip, scale: Scale) -> Floats | None:
-        if self.route is None or len(self.route) == 0:
-            return None
-        if self._progress is None or self._progress.waypoints is not self.route:
-            self._progress = route.Progress(self.route, own.position)
-        return self._progress.ahead(own, self._accepted is not None, scale)
-
-    def _shore_near(self, own: OwnShip, scale: Scale) -> Shore | None:
-        shore, texts = None, {}
-        if self.shore is not None:
-            shore = self._near_shore
-            if shore is None or not shore.serves(self.shore, own.position, scale.span):
-                shore = self._near_shore = Shore(self.shore, own.position, scale.span)
-            if shore.covers(own.position):
-                shore, texts = (
-                    None,
-                    {"ashore": "Own ship lies on what is mapped as land: paths ignore the shore"},
-                )
-        self._alerts.set_group(own.time, "chart", "caution", texts)
-        return shore
-
-    def _follow(self, scan: _Scan) -> list[Output]:
+    def _follow(self, survey: Survey) -> list[Output]:
         """Place own ship on the accepted path, and end it when it is sailed or left."""
         self._alerts.clear("path/unchecked")
         if self._accepted is None:
             return []
-        time = scan.own.time
-        self._guidance = guide(self._accepted[0].path, scan.own, scan.scale)
+        time = survey.own.time
+        self._guidance = guide(self._accepted.plan.path, survey.own, survey.scale)
         off = abs(self._guidance.cross_track)
-        back, wide, lapsed = np.multiply(OFF_PATH, scan.scale.span)
+        back, wide, lapsed = np.multiply(OFF_PATH, survey.scale.span)
         if off > lapsed:
             return self._release(time, "Accepted path left")
-        if self._guidance.to_go < END * scan.scale.beat:
+        if self._guidance.to_go < END * survey.scale.beat:
             return self._release(time, "Accepted path completed")
         if off > (back if self._alerts.get("path/off") else wide):
             text = f"{advice.distance_text(off)} off the accepted path"
@@ -207,34 +152,34 @@ class Pilot:
             self._alerts.clear("path/off")
         return []
 
-    def _expected(self, scan: _Scan) -> Path | None:
+    def _expected(self, survey: Survey) -> Path | None:
         """Where own ship will go if nothing new is decided; None if that is straight on."""
-        own = scan.own
+        own = survey.own
         if self._accepted is not None and self._guidance is not None:
-            rest = rest_of(self._accepted[0].path, self._guidance.clock, own)
-            return route.continued(rest, scan.line, scan.scale.speed)
-        if scan.on_route and own.speed >= STEERAGE_WAY:
-            return route.sailed(np.vstack([own.position, scan.line[1:]]), own.speed, own.time)
+            rest = rest_of(self._accepted.plan.path, self._guidance.clock, own)
+            return route.continued(rest, survey.line, survey.scale.speed)
+        if survey.on_route and own.speed >= STEERAGE_WAY:
+            return route.sailed(np.vstack([own.position, survey.line[1:]]), own.speed, own.time)
         return None
 
-    def _sound(self, scan: _Scan, straight: list[Passing], expected: list[Passing]) -> None:
+    def _sound(self, survey: Survey, straight: list[Passing], expected: list[Passing]) -> None:
         """CPA alarms go by the present motion, but none begins that an accepted path answers."""
-        time = scan.own.time
+        time = survey.own.time
         tracked = {each.encounter.target.id: each for each in straight if not each.encounter.hidden}
-        seconds = due(list(tracked.values()), time, scan.scale)
+        seconds = due(list(tracked.values()), time, survey.scale)
         if self._accepted is not None:
-            unanswered = due(expected, time, scan.scale, self._allowed_for())
+            unanswered = due(expected, time, survey.scale, self._allowed_for())
             seconds = {key: left for key, left in seconds.items() if key in unanswered}
         for key in self.dangerous & tracked.keys():
-            if still_close(tracked[key], time, scan.scale):
+            if still_close(tracked[key], time, survey.scale):
                 seconds[key] = 0.0
-        held = self._alarms.update(time, seconds, tracked, scan.scale)
+        held = self._alarms.update(time, seconds, tracked, survey.scale)
         texts = {str(key): advice.danger_text(tracked[key], time) for key in sorted(held)}
         self._alerts.set_group(time, "cpa", "alarm", texts)
 
-    def _decide(self, scan: _Scan, expected: Path, passings: list[Passing]) -> None:
-        time, scale = scan.own.time, scan.scale
-        seconds = self._dangers(scan, expected, passings)
+    def _decide(self, survey: Survey, expected: Path, passings: list[Passing]) -> None:
+        time, scale = survey.own.time, survey.scale
+        seconds = self._dangers(survey, expected, passings)
         present = {SHORE, *(each.encounter.target.id for each in passings)}
         threats = self._threats.update(time, seconds, present, scale)
         self._left = {key: seconds.get(key, self._left.get(key, 0.0)) for key in sorted(threats)}
@@ -248,36 +193,36 @@ class Pilot:
         pressing = [each for each in passings if each.encounter.target.id in threats]
         threat = min(pressing, key=lambda each: (each.breach, each.margin), default=None)
         self._warn(time, threat)
-        if not threats or (self._accepted is None and scan.own.speed < STEERAGE_WAY):
+        if not threats or (self._accepted is None and survey.own.speed < STEERAGE_WAY):
             self._withdraw(time)
-            self._habit = self._accepted[0] if self._accepted else None
+            self._habit = self._accepted.plan if self._accepted else None
         elif time >= self._next_search and any(
             left < SECOND_THOUGHT * self._rejected.get(key, math.inf)
             for key, left in self._left.items()
         ):
             self._rejected = {}
-            self._suggest(scan, passings, threat)
+            self._suggest(survey, passings, threat)
 
-    def _dangers(self, scan: _Scan, expected: Path, passings: list[Passing]) -> dict[int, float]:
-        time, scale, planning = scan.own.time, scan.scale, self.settings.planning
+    def _dangers(self, survey: Survey, expected: Path, passings: list[Passing]) -> dict[int, float]:
+        time, scale, planning = survey.own.time, survey.scale, self.settings.planning
         rules = planning.method == "rules"
         patient = {
             each.encounter.target.id for each in passings if each.encounter.stands_on and rules
         }
         seconds = due(passings, time, scale.acting, patient | self._allowed_for())
-        if rules and self._accepted is not None and self._accepted[0].lawful:
-            end = min(time + scale.warning, self._accepted[0].path.times[-1])
+        if rules and self._accepted is not None and self._accepted.plan.lawful:
+            end = min(time + scale.warning, self._accepted.plan.path.times[-1])
             for each in passings:
                 if not each.lawful and time < each.time < end:
                     seconds.setdefault(each.encounter.target.id, each.time - time)
         watched = self._accepted is not None or not planning.harbour
-        if scan.shore is not None and watched and scan.own.speed >= STEERAGE_WAY:
-            left = seconds_to_shore(expected, scan.shore, scale)
+        if survey.shore is not None and watched and survey.own.speed >= STEERAGE_WAY:
+            left = seconds_to_shore(expected, survey.shore, scale)
             seconds |= {} if left is None else {SHORE: left}
         return seconds
 
     def _allowed_for(self) -> set[int]:
-        return set(self._accepted[0].concerns) if self._accepted else set()
+        return set(self._accepted.plan.concerns) if self._accepted else set()
 
     def _warn(self, time: float, threat: Passing | None) -> None:
         shore = SHORE in self._left
@@ -292,9 +237,9 @@ class Pilot:
         elif shore:
             self._alerts.raise_(time, "path/unsafe", "alarm", "The accepted path runs ashore")
 
-    def _suggest(self, scan: _Scan, passings: list[Passing], threat: Passing | None) -> None:
-        own, scale = scan.own, scan.scale
-        situation = self._situation_of(scan, passings)
+    def _suggest(self, survey: Survey, passings: list[Passing], threat: Passing | None) -> None:
+        own, scale = survey.own, survey.scale
+        situation = self._situation_of(survey, passings)
         plans = plan(situation)
         if self._accepted is not None and SHORE not in self._left:
             plans = [each for each in plans if _improves(each, passings)]
@@ -315,7 +260,7 @@ class Pilot:
             if self._decisions.find(own.time, number)
         }
         for offered, each in zip(self._decisions.offered, plans, strict=True):
-            self._plans[offered.id] = (each, scan.line)
+            self._plans[offered.id] = _Choice(each, survey.line)
         self._habit, self._situation = plans[0], situation
         if suggestions[0].safe:
             self._alerts.clear("path/none")
@@ -323,18 +268,18 @@ class Pilot:
             text = "No path keeps the passing distance: the least bad one is offered"
             self._alerts.raise_(own.time, "path/none", "warning", text)
 
-    def _situation_of(self, scan: _Scan, passings: list[Passing]) -> Situation:
-        own, scale = scan.own, scan.scale
+    def _situation_of(self, survey: Survey, passings: list[Passing]) -> Situation:
+        own, scale = survey.own, survey.scale
         soon = [each.cleared for each in passings if each.breach < 2 * scale.warning]
         clear_at = max(soon, default=0.0) * scale.speed
         return Situation(
             own,
             route.course_of(own),
             scale,
-            scan.traffic,
-            route.track_to_rejoin(scan.line, clear_at, scan.shore, scale),
+            survey.traffic,
+            route.track_to_rejoin(survey.line, clear_at, survey.shore, scale),
             fresh=self._accepted is None,
-            shore=scan.shore,
+            shore=survey.shore,
             rules=self.settings.planning.method == "rules",
             opening=self._habit.orders[0] if self._habit and self._decisions.offered else None,
             sides=self._habit.sides if self._habit else {},
@@ -342,20 +287,20 @@ class Pilot:
 
     def _accept(self, own: OwnShip, number: int) -> list[Output]:
         """Exactly that path, unless it is old, or was safe when offered and no longer is."""
-        chosen, scan = self._plans.get(number), self._scan
-        if chosen is None or scan is None or not _still_good(chosen[0], scan, own.time):
+        chosen, survey = self._plans.get(number), self._survey
+        if chosen is None or survey is None or not _still_good(chosen.plan, survey, own.time):
             self._decisions.refuse(own.time)
             return []
         if not self._decisions.accept(own.time, number):
             return []
-        self._accepted, self._habit = chosen, chosen[0]
-        self._guidance = guide(chosen[0].path, own, scan.scale)
+        self._accepted, self._habit = chosen, chosen.plan
+        self._guidance = guide(chosen.plan.path, own, survey.scale)
         self._threats, self._rejected = Latch(), {}
-        self._next_search = own.time + RETRY * scan.scale.beat
+        self._next_search = own.time + RETRY * survey.scale.beat
         self._alerts.clear("path/none")
-        if chosen[0].margin >= 1:
+        if chosen.plan.margin >= 1:
             self._alerts.clear("path/unsafe")
-        return [Steer(chosen[0].path)]
+        return [Steer(chosen.plan.path)]
 
     def _release(self, time: float, reason: str) -> list[Output]:
         if self._accepted is None:
@@ -379,8 +324,8 @@ def _improves(candidate: Plan, accepted: list[Passing]) -> bool:
     return candidate.margin >= 1 and candidate.lawful
 
 
-def _still_good(chosen: Plan, scan: _Scan, time: float) -> bool:
+def _still_good(chosen: Plan, survey: Survey, time: float) -> bool:
     if not 0 <= time - chosen.path.times[0] <= SHELF_LIFE + LONGEST_SCAN:
         return False
-    margins = [each.margin for each in scan.traffic.passings(chosen.path)]
+    margins = [each.margin for each in survey.traffic.passings(chosen.path)]
     return chosen.margin < 1 or min(margins, default=1.0) >= 1 - BETTER

@@ -18,6 +18,7 @@ from devices.text import convert, legible, parse_json, read_text
 TURNING_LENGTHS = 2.5  # radius of the turning circle: the IMO's largest tactical diameter is 5
 STOPPING = 0.5  # m/s² for a hull of 1 m, falling with the root of the length
 PATIENCE = 2.0  # times the planned duration of the passage
+GRACE = 1200.0  # s more, since one manoeuvre can outlast a short passage
 HOUR = 3600.0
 _Knots = Annotated[float, Meta(ge=0, le=100)]
 
@@ -82,7 +83,7 @@ def open_situation(path: Path) -> Voyage:
         origin=(frame.lat, frame.lon),
         own=own,
         boats=boats,
-        duration=min(PATIENCE * planned, 24 * HOUR) or HOUR,
+        duration=min(PATIENCE * planned + GRACE, 24 * HOUR) if planned else HOUR,
         radar=RadarModel(range=min(1.1 * furthest, 74_000.0)),
     )
     voyage = Voyage(scene)

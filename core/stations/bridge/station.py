@@ -169,12 +169,12 @@ class BridgeStation(Station):
 
     def _place_maps(self) -> None:
         self._shores.place(self._navigator.frame, self._navigator.own(self.time).position)
-        self.pilot.shore = self._shores.land
+        self.pilot.surveyor.land = self._shores.land
 
     def _place_route(self) -> None:
         frame, route = self._navigator.frame, self._route
-        self.pilot.route = frame.to_local(*route.waypoints.T) if frame and route else None
-        self.pilot.cruise_speed = route.speed if route else None
+        self.pilot.surveyor.route = frame.to_local(*route.waypoints.T) if frame and route else None
+        self.pilot.surveyor.cruise_speed = route.speed if route else None
 
     def _note_fix(self) -> None:
         self.emit(OwnShipRow.of(self.time, self._navigator.readings(self.time)))
@@ -204,7 +204,7 @@ class BridgeStation(Station):
     def _advise(self, own: OwnShip, targets: tuple[Target, ...], scan: Scan | None = None) -> None:
         self._piloted = self.time
         self._review(own, targets)
-        self.lost.update(own.time, scan, targets, self.pilot.shore, self.settings.tracking)
+        self.lost.update(own.time, scan, targets, self.pilot.surveyor.land, self.settings.tracking)
         self.emit(*self.pilot.update(own, targets, self.lost.pieces()))
 
     def _review(self, own: OwnShip, targets: tuple[Target, ...]) -> None:

@@ -84,3 +84,21 @@ def test_passing_on_a_straight_path_equals_the_closed_form(seed):
     path = Path(np.array([(0, 0), (0, 800.0)]), np.array([0, 200.0]))
     (passing,) = traffic(target).passings(path)
     assert (passing.distance, passing.time) == pytest.approx(closest_approach(OWN, target))
+
+
+def test_own_turn_does_not_change_the_role_of_a_new_track():
+    sea, roles = Sea(meeting(1, 180, 6, 170, 6), speed=6, step=10, settings=SHIP), set()
+    for _ in range(14):
+        roles.add(sea.sail(10).pilot.view().traffic.encounters[0].role)
+    assert sea.taken
+    assert roles == {"head-on"}
+
+
+@pytest.mark.parametrize(
+    ("place", "course", "speed", "side"),
+    [((-60, 500), 180, 4, 1), ((60, 500), 180, 4, -1), ((30, 100), 0, 1, -1), ((30, 100), 0, 4, 0)],
+)
+def test_the_side_goes_by_how_her_bearing_draws(place, course, speed, side):
+    path = Path(np.array([(0, 0), (0, 800.0)]), np.array([0, 200.0]))
+    (passing,) = traffic(boat(1, place, course, speed)).passings(path)
+    assert (passing.side, passing.to_port) == (side, place[0] < 0)

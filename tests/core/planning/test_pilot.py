@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from core.alerts import Acknowledge
 from core.decisions import Accept, Reject, Stop
-from core.geometry import NAUTICAL_MILE, length, to_compass
+from core.geometry import NAUTICAL_MILE, direction, length, to_compass
 from core.messages.marine import Steer
 from core.planning.pilot import Suggest
 from tests.core.planning.sea import SHIP, Sea, boat, meeting
@@ -73,15 +73,18 @@ def test_a_ship_keeps_half_a_mile_and_returns_to_her_route():
     sea = Sea(
         meeting(1, 180, 6, 1200, 6), meeting(2, 270, 7, 1300, 6), speed=6, step=20, settings=SHIP
     )
-    sea.pilot.route = np.array([(0, 0), (0, 11_000), (6000, 22_000)], float)
+    sea.pilot.surveyor.route = np.array([(0, 0), (0, 11_000), (6000, 22_000)], float)
     taken = sea.sail(1800).taken[0]
     assert sea.closest > NAUTICAL_MILE / 2
-    assert shapely.LineString(sea.pilot.route).distance(shapely.Point(taken.path.points[-1])) < 1
+    assert (
+        shapely.LineString(sea.pilot.surveyor.route).distance(shapely.Point(taken.path.points[-1]))
+        < 1
+    )
 
 
 def test_in_a_channel_too_narrow_to_turn_she_slows_down():
     sea = Sea(meeting(1, 270, 3, 70))
-    sea.pilot.shore = channel(50)
+    sea.pilot.surveyor.land = channel(50)
     sea.sail(150)
     assert re.match("Slow|Stop", sea.taken[0].advice)
     assert sea.closest > 50
@@ -90,7 +93,7 @@ def test_in_a_channel_too_narrow_to_turn_she_slows_down():
 
 def test_with_no_safe_path_the_least_bad_is_marked_and_keeps_off_the_land():
     sea = Sea(meeting(1, 180, 4, 70))
-    sea.pilot.shore = channel(90)
+    sea.pilot.surveyor.land = channel(90)
     offer = sea.until_offer()
     assert not offer.safe
     assert offer.advice.startswith("No safe path. Least bad: ")
@@ -117,7 +120,7 @@ def test_among_thirty_boats_a_way_is_found():
 
 def test_land_ahead_brings_a_warning_and_a_way_round():
     sea = Sea()
-    sea.pilot.shore = island = shapely.Point(0, 300).buffer(60)
+    sea.pilot.surveyor.land = island = shapely.Point(0, 300).buffer(60)
     assert "keep off the shore" in sea.until_offer().advice
     assert "shore/ahead" in sea.alerted
     assert island.distance(shapely.LineString(sea.sail(150).wake)) > 12
@@ -126,13 +129,13 @@ def test_land_ahead_brings_a_warning_and_a_way_round():
 
 def test_a_coast_right_across_the_course_turns_her_away():
     sea = Sea()
-    sea.pilot.shore = coast = shapely.box(-5000, 300, 5000, 5000)
+    sea.pilot.surveyor.land = coast = shapely.box(-5000, 300, 5000, 5000)
     assert coast.distance(shapely.LineString(sea.sail(250).wake)) > 6
 
 
 def test_a_chart_that_puts_own_ship_ashore_is_set_aside():
     sea = Sea(meeting(1, 180, 4, 60))
-    sea.pilot.shore = shapely.box(-900, -900, 900, 900)
+    sea.pilot.surveyor.land = shapely.box(-900, -900, 900, 900)
     assert sea.until_offer().safe
     assert "chart/ashore" in sea.alerted
 
@@ -245,7 +248,7 @@ def test_the_suggestion_holds_its_side_from_scan_to_scan():
 
 def test_bad_numbers_and_a_jump_back_in_time_do_no_harm_and_a_pickle_goes_on_alike():
     sea = Sea(meeting(1, 180, 4, 80), boat(2, (math.nan, 0), 0, 1))
-    sea.pilot.shore = channel(500)
+    sea.pilot.surveyor.land = channel(500)
     sea.until_offer()
     assert sea.pilot.update(replace(sea.own, position=np.full(2, np.nan)), []) == []
     sea.own = replace(sea.own, time=0.0, position=np.zeros(2))
@@ -259,3 +262,40 @@ def test_an_alarm_ends_once_the_closest_point_is_remote():
     assert sea.pilot.dangerous == {1}
     sea.boats = [boat(1, (10, 800), 0, 0, stationary=True)]
     assert not sea.sail(25, False).pilot.dangerous
+
+
+@pytest.mark.parametrize("course", [20, 90, 150, 180, 230, 300])
+def test_one_boat_is_cleared_by_a_plain_manoeuvre(course):
+    sea = Sea(meeting(1, course, 4.5, 100))
+    path = sea.until_offer().path
+    headings = np.unwrap(direction(np.diff(path.points, axis=0)))
+    assert np.abs(np.diff(headings)).sum() < math.radians(200)
+    assert path.length < 1.2 * math.dist(path.points[0], path.points[-1])
+
+
+def test_a_ship_that_is_little_faster_overtakes_rather_than_drop_back():
+    sea = Sea(meeting(1, 0, 4.3, 1500, 6.2), speed=6.2, step=20, settings=SHIP)
+    assert re.match(r"Turn \d+° to \w+, leave target 1 to \w+, rule 13", sea.until_offer().advice)
+
+
+def test_a_new_path_keeps_the_side_although_the_other_has_become_shorter():
+    sea = Sea(meeting(1, 0, 1.5, 100))
+    side = re.search(r"leave target 1 to (\w+)", sea.until_offer().advice)[1]
+    shift = (45, 0) if side == "port" else (-45, 0)
+    sea.boats[0] = replace(sea.boats[0], position=sea.boats[0].position + shift)
+    assert f"leave target 1 to {side}" in sea.until_offer(1).advice
+    assert len(sea.offered) > 1
+
+
+def test_a_lost_target_keeps_her_role():
+    sea = Sea(meeting(4, 180, 4, 90)).sail(20, False)
+    lost = replace(sea.boats.pop(), status="lost")
+    sea.hidden = [replace(lost, position=np.add(lost.position, (x, 0))) for x in (-15, 0, 15)]
+    assert re.match(r"Turn \d+° to starboard", sea.until_offer(1).advice)
+    roles = [each.role for each in sea.pilot.view().traffic.encounters]
+    assert roles == ["head-on", None, None]
+
+
+def test_the_wander_of_a_gps_at_a_mooring_raises_no_alarm():
+    sea = Sea(boat(1, (0, 90), 0, 0, stationary=True), speed=0.1).sail(120, False)
+    assert not sea.alerted

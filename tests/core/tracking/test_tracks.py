@@ -182,3 +182,12 @@ def test_closest_approach_and_dead_reckoning_match_their_closed_forms():
     (later,) = carried([target], 10.0)
     assert (later.position[1], later.unseen) == (1000, 10)
     assert later.covariance[0, 0] == pytest.approx(101, abs=1)
+
+
+def test_a_far_ship_is_not_called_stationary_when_four_plots_bunch(watch):
+    watch, ship = watch(noise=15.0), (2500.0, 0.0, 0.0, 7.0)
+    watch.follow(60, ship)
+    watch.noise = 1.0
+    spot = watch.next(ship) + np.array([0.0, 26.0])
+    tracked = [target for _ in range(4) for target in watch.scan(spot)]
+    assert [target.speed > 5 for target in tracked] == [True] * 4

@@ -47,3 +47,10 @@ def test_the_scorer_passes_a_short_head_on_passage(written, data):
     assert verdict["safe"]
     assert verdict["arrived"]
     assert not verdict["rule_faults"]
+
+
+def test_a_ship_seen_too_late_to_keep_half_a_mile_is_still_passed_widely(written, data):
+    verdict = passage(written(ship((0, 0), (0.025, 0)), ship((0.025, 0), (-0.1, 0)))).verdict
+    assert verdict["closest_m"] > 0.45 * NAUTICAL_MILE
+    assert verdict["arrived"]
+    assert not verdict["rule_faults"]

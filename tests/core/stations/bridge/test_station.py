@@ -117,7 +117,7 @@ def test_a_saved_shore_waits_for_a_fix_joins_the_chart_and_survives_a_lost_compa
     boat.send(LoadShore(parse_map(SAVED, "shore").area.wkt))
     boat.send(Chart(0.0, shapely.box(5.005, 53.0, 5.01, 53.01)))
     assert not boat.run(6, (230, 160, 0, 0)).targets
-    land = boat.station.pilot.shore
+    land = boat.station.pilot.surveyor.land
     assert shapely.contains_xy(land, [230, 380, 600, 100], 160).tolist() == [True] * 3 + [False]
 
     assert boat.run(8, compass=False).learnt_land is None
