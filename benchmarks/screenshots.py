@@ -1,11 +1,12 @@
 """Make the pictures of the docs and of the start screen: `make screenshots`."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QPoint, QRect, QSize, Qt
-from PySide6.QtGui import QPixmap
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QPainter, QPixmap
 
 from console.preferences import Preferences
 from console.runtime import Run
@@ -13,7 +14,8 @@ from console.shell.application import application
 from console.shell.screenshot import settle, still_window
 from console.shell.start import FEATURED
 from console.shell.window import MainWindow
-from console.widgets.flash import save_picture, steady
+from console.widgets.canvas import Canvas
+from console.widgets.flash import save_picture
 from console.widgets.theme import theme
 from core.decisions import Accept
 from devices.simulators.scenario import demo_path, demos, open_scenario
@@ -21,7 +23,6 @@ from resources import DEMOS
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 CARD, FEATURED_CARD = QSize(500, 360), QSize(1550, 910)  # dots: the largest cards, at 200 %
-DENSITY = 3  # dots to a pixel, at which a card's picture is drawn
 
 
 class Pose(NamedTuple):
@@ -45,24 +46,26 @@ USUAL = Pose(40)
 
 
 def _card(window: MainWindow, name: str) -> None:
-    """The middle of the picture, without the figures in its corners."""
-    view = window.stage.workspace.view
-    dots = FEATURED_CARD if name == FEATURED else CARD
+    """The middle of the picture, drawn small so that its symbols are bold."""
+    view, featured = window.stage.workspace.view, name == FEATURED
+    dots, width = (FEATURED_CARD, 640) if featured else (CARD, 270)  # width: in pixels as drawn
+    height = width * dots.height() / dots.width()
     if demos()[name].kind == "boats":
-        width, lift = (640, 75) if name == FEATURED else (350, 95)
+        shrink, drop = (1.0, 75) if featured else (0.75, 70)
     else:
-        width, lift = (
-            min(view.width() - 260, (view.height() - 20) * dots.width() // dots.height()),
-            0,
-        )
-    part = QRect(0, 0, width, width * dots.height() // dots.width())
-    part.moveCenter(view.rect().center() - QPoint(0, lift))
-    picture = QPixmap(part.size() * DENSITY)
-    picture.setDevicePixelRatio(DENSITY)
-    with steady():
-        view.render(picture, QPoint(), part)
-    smooth = Qt.TransformationMode.SmoothTransformation
-    picture.scaledToWidth(dots.width(), smooth).save(str(DEMOS / f"{name}.jpg"), quality=85)
+        shrink, drop = height / view.height(), 0
+    camera = replace(
+        view.camera, pixel=(width / 2, height / 2 + drop), scale=shrink * view.camera.scale
+    )
+    picture = QPixmap(dots)
+    picture.fill(theme.palette.colour("water"))
+    picture.setDevicePixelRatio(dots.width() / width)
+    with QPainter(picture) as painter:
+        canvas = Canvas(painter, QRectF(0, 0, width, height), camera, theme.palette)
+        for corner in ("top left", "top right", "bottom left", "bottom right"):
+            canvas.corner(corner, 0, height)  # which leaves no room for figures and keys
+        view.paint_layers(canvas)
+    picture.save(str(DEMOS / f"{name}.jpg"), quality=88)
 
 
 def _shoot(name: str, pose: Pose) -> None:

@@ -1,8 +1,6 @@
 """One beat for all that flashes, and pictures that catch it in its bright phase."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -19,20 +17,12 @@ def flash_phase() -> bool:
     return _steady.get() or time.monotonic() % (2 * FLASH) < FLASH
 
 
-@contextmanager
-def steady() -> Iterator[None]:
-    token = _steady.set(True)
-    try:
-        yield
-    finally:
-        _steady.reset(token)
-
-
 def save_picture(widget: QWidget, path: Path) -> None:
     kinds = {bytes(one.data()).decode() for one in QImageWriter.supportedImageFormats()}
     if path.suffix and path.suffix[1:].lower() not in kinds:
         raise InputError(f"{path}: a picture cannot be saved as {path.suffix}; use .png or .jpg")
-    with steady():
-        picture = widget.grab()
+    token = _steady.set(True)
+    picture = widget.grab()
+    _steady.reset(token)
     if not picture.save(str(path), None if path.suffix else "png"):
         raise InputError(f"{path}: the picture cannot be saved there")

@@ -158,15 +158,18 @@ class PlanView(QWidget, Generic[S]):
         self.moved.emit()
         self.update()
 
+    def paint_layers(self, canvas: Canvas) -> None:
+        if (snapshot := self.snapshot) is not None:
+            for layer in self._layers_shown(snapshot):
+                layer.paint(canvas, snapshot)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.palette.colour("water"))
             canvas = Canvas(painter, QRectF(self.rect()), self.camera, theme.palette, flash_phase())
             if (snapshot := self.snapshot) is not None:
                 canvas.moment = self._moment(snapshot.time)
-                for layer in self.layers:
-                    if layer.visible and layer.wanted(snapshot):
-                        layer.paint(canvas, snapshot)
+                self.paint_layers(canvas)
                 if self.tool is not None:
                     self.tool.paint(canvas, snapshot)
                     self._banner(canvas, f"{self.tool.hint} · Esc ends", self.height() - 24)
@@ -204,7 +207,7 @@ class PlanView(QWidget, Generic[S]):
             if self.tool.release(self._start, end, snapshot):
                 self.tool_done.emit()
         elif not self._dragged:
-            shown = (one for one in reversed(self.layers) if one.visible and one.wanted(snapshot))
+            shown = reversed(self._layers_shown(snapshot))
             any(
                 layer.click(self._start, FINGERTIP / self.camera.scale, snapshot) for layer in shown
             )
@@ -213,6 +216,9 @@ class PlanView(QWidget, Generic[S]):
     def leaveEvent(self, event: QEvent) -> None:
         self.pointer = None
         self.update()
+
+    def _layers_shown(self, snapshot: S) -> list[Layer[S]]:
+        return [layer for layer in self.layers if layer.visible and layer.wanted(snapshot)]
 
     def _moment(self, latest: float) -> float:
         (then, moment), now = self._shown, time.monotonic()
