@@ -31,9 +31,16 @@ from core.stations.lab.pose import PoseView
 
 LEAST_SPAN, LEAST_ROBOT_SPAN = 0.05, 2.0  # m that the view shows
 HEADROOM = 0.15  # share added round something that has outgrown the view
-IDLE = "Press G and click a goal to get a path. The robot moves only after Accept."
 IDLE_IN_REPLAY = "This is a replay: nothing is sent to a robot."
-IDLE_WITHOUT_ROBOT = "No robot has reported its motion, so there is nothing to drive."
+
+
+def _idle(snapshot: LabSnapshot) -> str:
+    """What to do next, while there is no path."""
+    if snapshot.view(PoseView) is None:
+        return "No robot has reported its motion, so there is nothing to drive."
+    if snapshot.estimate is None or not snapshot.estimate.trusted:
+        return "A path needs a sure pose. Wait for one, or press L and set it."
+    return "Press G and click a goal to get a path. The robot moves only after Accept."
 
 
 class _LabTree(TreePanel):
@@ -45,7 +52,7 @@ class LabWorkspace(Workspace[LabSnapshot]):
     """The view shows everything, or follows the robot, until the operator pans or zooms."""
 
     def __init__(self, desk: Desk) -> None:
-        decision = DecisionPanel(desk, IDLE, "Stop (Space)")
+        decision = DecisionPanel(desk, "", "Stop (Space)")
         decision.stop_action.setShortcut("Space")
         tree = _LabTree(desk, "When more than one answer fits, the choices appear here.")
         super().__init__("lab", desk, decision, tree)
@@ -84,8 +91,7 @@ class LabWorkspace(Workspace[LabSnapshot]):
 
     def show_snapshot(self, snapshot: LabSnapshot) -> None:
         mode, has_robot = self.desk.source.mode, snapshot.view(PoseView) is not None
-        idle = IDLE if has_robot else IDLE_WITHOUT_ROBOT
-        self.decision.idle = IDLE_IN_REPLAY if mode == "replay" else idle
+        self.decision.idle = IDLE_IN_REPLAY if mode == "replay" else _idle(snapshot)
         # A camera alone has nothing to drive; but on a live link, Stop is always at hand.
         self.decision.setVisible(has_robot or mode == "live" or not snapshot.views)
         self._follow.setVisible(has_robot)
