@@ -16,6 +16,7 @@ from core.world.model import WorldView
 from core.world.tree import TREE
 
 NOTE_SHOWN = 6.0  # s
+WORTH_NAMING = 0.1  # probability of a place, from which it is written on the map
 _BRACKET = np.array([(1.0, 0.5), (1.0, 1.0), (0.5, 1.0)])
 
 
@@ -158,5 +159,6 @@ class AnswerLayer(_WorldLayer):
             elif place.position is not None:
                 canvas.pen("accent", 1 + 2 * place.probability)
                 canvas.circle(place.position, 13.0)
-                above = canvas.camera.to_screen(place.position) - (0, 27)
-                canvas.text(above, chance(place.probability), "accent", 13)
+                if place.probability >= WORTH_NAMING:
+                    above = canvas.camera.to_screen(place.position) - (0, 27)
+                    canvas.text(above, chance(place.probability), "accent", 13)

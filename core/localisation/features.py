@@ -92,7 +92,7 @@ class LandmarkFeature(Feature):
         across = math.radians(settings.bearing_noise) ** 2 * roughness[1]
         self.noise = np.diag([along + moment.distance_variance, across + moment.turn_variance])
         if self.label is None:
-            self.name, self._targets = "an unlabelled landmark", np.arange(len(self._places))
+            self.name, self._targets = "a landmark", np.arange(len(self._places))
             self.volume, self.memory = FIELD / IN_VIEW, MEMORY
         else:
             self.name = f"landmark {self.label}"

@@ -76,10 +76,10 @@ def publish(belief: Belief, time: float) -> HypothesisTree:
             parent = search
             if len(leaves) > 1 or f"candidate/{candidate}" in belief.judgements:
                 text = "One place, in versions that differ on which thing on the map was seen."
-                parent = add(f"candidate/{candidate}", search, f"Place {candidate}", text, leaves)
+                parent = add(f"candidate/{candidate}", search, "One place", text, leaves)
             for leaf in leaves:
                 x, y, heading = leaf.pose
-                label = f"({x:z.1f}, {y:z.1f}) facing {math.degrees(heading):z.0f}°"
+                label = f"({x:z.1f}, {y:z.1f})  {math.degrees(heading):z.0f}°"
                 add(f"hypothesis/{leaf.tags[NUMBER]}", parent, label, _explain(leaf), [leaf])
         if minor:
             text = "The least likely hypotheses of this search, which are still followed."
