@@ -52,8 +52,8 @@ def publish(
         ]
         nodes += level
         trunk, share = level[0].key, level[0].probability
-    title, story, sketch = teller.likeliest("Now")
-    story = f"The likeliest world.\n{story}"
+    title, story, sketch = teller.likeliest("Likeliest")
+    story = f"The likeliest world, as it is now.\n{story}"
     chance = float(hypotheses.probability[hypotheses.starts].prod())
     nodes.append(
         Hypothesis(BEST, trunk, title, min(chance, share), story, sketch, judgeable=bool(shown))
