@@ -27,6 +27,7 @@ from core.vessels import OwnShip, Target
 
 RETRY = 0.1  # beats between searches that find nothing better than the accepted path
 BETTER = 0.03  # of the margin, by which a new path must beat an accepted one that is unsafe
+GRAVE = 0.7  # margin under which an accepted path is mended early, however far off the danger
 OFF_PATH = (0.3, 0.5, 2.5)  # spans off the path: the warning clears, is raised, the path lapses
 END = 0.1  # beats before its end at which a path counts as sailed
 SECOND_THOUGHT = 0.5  # a rejected danger is offered again when this share of its time is left
@@ -168,7 +169,7 @@ class Pilot:
         tracked = {each.encounter.target.id: each for each in straight if not each.encounter.hidden}
         seconds = due(list(tracked.values()), time, survey.scale)
         if self._accepted is not None:
-            unanswered = due(expected, time, survey.scale, self._allowed_for())
+            unanswered = due(expected, time, survey.scale, self._allowed_for(expected))
             seconds = {key: left for key, left in seconds.items() if key in unanswered}
         for key in self.dangerous & tracked.keys():
             if still_close(tracked[key], time, survey.scale):
@@ -184,7 +185,7 @@ class Pilot:
         threats = self._threats.update(time, seconds, present, scale)
         self._left = {key: seconds.get(key, self._left.get(key, 0.0)) for key in sorted(threats)}
         self._rejected = {key: left for key, left in self._rejected.items() if key in threats}
-        waiting = due(passings, time, scale, self._allowed_for()).keys() - threats
+        waiting = due(passings, time, scale, self._allowed_for(passings)).keys() - threats
         self._holding = tuple(
             each
             for each in passings
@@ -209,7 +210,9 @@ class Pilot:
         patient = {
             each.encounter.target.id for each in passings if each.encounter.stands_on and rules
         }
-        seconds = due(passings, time, scale.acting, patient | self._allowed_for())
+        if self._accepted is not None:  # having acted for her, own ship no longer stands on
+            patient -= self._accepted.plan.concerns.keys()
+        seconds = due(passings, time, scale.acting, patient | self._allowed_for(passings))
         if rules and self._accepted is not None and self._accepted.plan.lawful:
             end = min(time + scale.warning, self._accepted.plan.path.times[-1])
             for each in passings:
@@ -221,8 +224,11 @@ class Pilot:
             seconds |= {} if left is None else {SHORE: left}
         return seconds
 
-    def _allowed_for(self) -> set[int]:
-        return set(self._accepted.plan.concerns) if self._accepted else set()
+    def _allowed_for(self, passings: list[Passing]) -> set[int]:
+        """The targets that shaped the accepted path, and that it does not miss by much."""
+        concerns = self._accepted.plan.concerns if self._accepted else {}
+        grave = {each.encounter.target.id for each in passings if each.margin < GRAVE}
+        return concerns.keys() - grave
 
     def _warn(self, time: float, threat: Passing | None) -> None:
         shore = SHORE in self._left

@@ -9,7 +9,7 @@ import shapely
 from core.geometry import Floats, direction, length
 from core.paths import Path
 from core.planning import route
-from core.planning.curves import abreast, between
+from core.planning.curves import abreast, between, mileage
 from core.planning.encounters import Encounters
 from core.planning.scale import Scale
 from core.planning.shore import Shore
@@ -71,6 +71,7 @@ class Surveyor:
         line = rest = self._route_ahead(own, evading, scale)
         if line is None and rejoining is not None:
             line = between(rejoining, abreast(rejoining, own.position))
+            line = line if mileage(line)[-1] > route.ARRIVAL * scale.span else None
         if line is None or length(line[1] - line[0]) == 0:
             line = route.straight_on(own.position, route.course_of(own), COURSE_LINE * scale.span)
         on_route = rest is not None and route.follows(own, rest, scale)
