@@ -17,7 +17,7 @@ from core.hypotheses import Hypothesis, HypothesisTree
 MARGIN = 14  # pixels
 ROW, THUMBNAIL_ROW = 32, 76  # pixels, at most, for a leaf without and with a picture
 COLUMN = 170  # pixels, at most
-LETTER, SHARE = 6.5, 68  # pixels that a leaf's label needs for each letter, and beside them
+LETTER, SHARE = 6.5, 82  # pixels that a leaf's label needs for each letter, and beside them
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
