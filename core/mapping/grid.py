@@ -11,7 +11,7 @@ from core.kernels import kernel
 from core.messages import Message
 
 OCCUPIED = 0.65  # probability above which a cell is occupied, as in ROS
-FREE = 0.196  # and below which it is free
+FREE = 0.196  # and below which it is surely free
 CERTAIN = 6.0  # bound on the log odds, so that a cell can still change
 GROWTH = 64  # spare cells added on a side that has to grow
 MOST_CELLS = 25_000_000
@@ -39,7 +39,8 @@ class OccupancyGrid:
 
     @property
     def free(self) -> Bools:
-        return self.cells < log_odds(FREE)
+        """More likely free than not, so that floor which few beams have crossed is not unseen."""
+        return self.cells < 0
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:

@@ -68,3 +68,10 @@ def test_a_thin_wall_survives_another_resolution(resolution):
     cells[:, 6] = 3.0
     grid = GridBuilder(resolution, OccupancyGrid((-1.0, 2.0), 0.1, cells)).grid()
     assert grid.at([(-0.35, 2.5), (-0.9, 2.5)]).tolist() == [3, -3]
+
+
+def test_floor_that_one_beam_has_crossed_is_free_and_the_rest_is_unknown():
+    builder = GridBuilder(0.1)
+    beam(builder, (0.05, 0.05), (1.05, 0.05))
+    grid = builder.grid()
+    assert grid.at([(0.55, 0.05), (1.05, 0.05), (0.55, 0.15)], grid.free).tolist() == [1, 0, 0]
