@@ -135,12 +135,12 @@ class Anchors(NamedTuple):
         That is the uniform behaviours, whose densities are `regions`, and a small chance that an
         object did within a blob what no filter could follow.
         """
-        density = (self.motion.roaming[:, leaves] * regions).sum(0)
-        if self.life.shared.any():
+        density = (self.motion.roaming.take(leaves, 1) * regions).sum(0)
+        if len(inside := self.life.shared[leaves].nonzero()[0]):
+            leaves, position = leaves[inside], position[:2].take(inside, 1)
             variance = self.stray()[leaves] + 1e-30
-            squared = ((self.moments[0, :2][:, leaves] - position[:2]) ** 2).sum(0)
-            near = np.exp(-0.5 * squared / variance) / (math.tau * variance)
-            density += STRAYING * self.life.shared[leaves] * near
+            squared = ((self.moments[0, :2].take(leaves, 1) - position) ** 2).sum(0)
+            density[inside] += STRAYING * np.exp(-0.5 * squared / variance) / (math.tau * variance)
         return np.asarray(density)
 
     def doubted(self, inside: Floats, kinds: Kinds) -> "Anchors":

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.geometry import Floats, Ints
+from core.kernels import kernel
 from core.world.percepts import OTHER, UNKNOWN, Percepts, Vocabulary
 
 # The spread of the features over all objects, which new objects and clutter are drawn from.
@@ -43,10 +44,10 @@ class Appearance(NamedTuple):
 
     def resemblance(self, percepts: Percepts) -> Floats:
         """The log likelihood (n,) of the features, against that for an unknown object."""
-        noise = percepts.feature_variance
-        own = log_student(percepts.features - self.mean, self.variance + noise)
-        anyone = log_student(percepts.features - PRIOR_MEAN, PRIOR_VARIANCE + noise)
-        return np.asarray((own - anyone).sum(0))
+        ratios = np.ones((2, self.mean.shape[1]))
+        _compare(self.mean, self.variance, percepts.features, percepts.feature_variance, ratios)
+        tails, widths = np.log(ratios)
+        return np.asarray(-0.5 * ((FREEDOM + 1) * tails + widths))
 
     def corrected(self, percepts: Percepts, vocabulary: Vocabulary) -> "Appearance":
         """Bayes' rule for the words. For the features a Kalman update that distrusts outliers."""
@@ -65,3 +66,18 @@ def log_student(error: Floats, variance: Floats | float) -> Floats:
     """The log density of Student's t with that squared scale, less its constant."""
     tail = (FREEDOM + 1) * np.log1p(error**2 / (FREEDOM * variance))
     return np.asarray(-0.5 * (tail + np.log(variance)))
+
+
+@kernel
+def _compare(
+    mean: Floats, variance: Floats, features: Floats, noise: Floats, ratios: Floats
+) -> None:
+    """Multiply up what `log_student` takes its two logarithms of, over the same for the prior."""
+    for row in range(len(mean)):
+        for n in range(mean.shape[1]):
+            if noise[row, n] < UNKNOWN:
+                own = variance[row, n] + noise[row, n]
+                anyone = PRIOR_VARIANCE[row, 0] + noise[row, n]
+                ratios[0, n] *= FREEDOM + (features[row, n] - mean[row, n]) ** 2 / own
+                ratios[0, n] /= FREEDOM + (features[row, n] - PRIOR_MEAN[row, 0]) ** 2 / anyone
+                ratios[1, n] *= own / anyone

@@ -123,9 +123,11 @@ def associate(
     parent, percept = parent[kept], percept[kept]
 
     codes = parent * len(sources) + percept % len(sources)
-    void = anchors.leaves * len(sources) - 1
-    unique, inverse = np.unique(np.append(codes, void), return_inverse=True)
-    members = np.where(codes == void, -1, inverse[:-1].reshape(codes.shape))
+    used = np.zeros(anchors.leaves * len(sources), bool)
+    used[codes] = used[-1] = True
+    unique, numbers = used.nonzero()[0], np.empty(len(used), int)
+    numbers[unique], numbers[-1] = np.arange(len(unique)), -1
+    members = numbers[codes]
     hypotheses = Hypotheses.of(members, np.exp(totals[kept]), groups[kept])
     return Children(hypotheses, *np.divmod(unique, len(sources)), percepts, sources)
 

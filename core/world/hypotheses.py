@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.assignment.optimal import components
 from core.geometry import Bools, Floats, Ints
+from core.world.factors import multiply, project, separate
 
 DEPENDENT = 0.1  # correlation between two leaves from which they must share a cluster
 
@@ -70,24 +70,14 @@ class Hypotheses(NamedTuple):
 
         `groups` gives each cluster one of `count` groups. One with no cluster gets an empty world.
         """
-        odds = self.odds()
-        products: dict[int, tuple[Ints, Floats]] = {}
-        widths = np.maximum.reduceat((self.members >= 0).sum(1), self.starts).tolist()
-        for span, width, group in zip(self.spans(), widths, groups.tolist(), strict=True):
-            factor = self.members[span, :width], odds[span]
-            products[group] = (
-                _product(products[group], factor, most, margin) if group in products else factor
-            )
-        empty = np.zeros((1, 0), int), np.zeros(1)
-        parts = [products.get(group, empty) for group in range(count)]
-        lengths = [len(part) for _, part in parts]
-        members = np.full((sum(lengths), max(part.shape[1] for part, _ in parts)), -1)
-        start = 0
-        for part, _ in parts:
-            members[start : start + len(part), : part.shape[1]] = part
-            start += len(part)
-        odds = np.concatenate([part for _, part in parts])
-        return _packed(members), odds, np.arange(count).repeat(lengths)
+        held = np.count_nonzero(self.members >= 0, axis=1)
+        widths = np.maximum.reduceat(held, self.starts)
+        room = count + most * min(count, len(self.cluster) - len(self.starts))
+        members = np.empty((room, int(np.bincount(groups, widths, 1).max())), int)
+        odds, group = np.empty(room), np.empty(room, int)
+        factors = np.ascontiguousarray(self.members), self.odds(), self._bounds(), widths, groups
+        size = multiply(*factors, count, most, float(margin), members, odds, group)
+        return _packed(members[:size]), odds[:size], group[:size]
 
     def parted(self, symbols: Ints, twins: Ints, split: bool) -> "Hypotheses":
         """Split clusters into their independent parts, and add up equal hypotheses.
@@ -95,43 +85,20 @@ class Hypotheses(NamedTuple):
         Leaves with the same number in `twins` count as equal; the likeliest hypothesis stands for
         its equals. Leaves of one symbol stay together.
         """
-        homes = self.homes(len(symbols))
-        part = self._split(homes, symbols) if split else homes
-        home = np.full(part.max() + 2, -1)  # of each part; the last is for leaves in none
-        home[part] = homes
-        source, cluster = (self.cluster[:, None] == home).nonzero()
-        members = self.members[source]
-        members[part[members] != cluster[:, None]] = -1
-        keys = (scramble(twins)[members] * (members >= 0)).sum(1) + scramble(-1 - cluster)
-        _, first, equals = np.unique(keys, return_index=True, return_inverse=True)
-        weights = np.bincount(equals, self.probability[source]).astype(float)
-        return Hypotheses.of(_packed(members[first]), weights, cluster[first])
+        homes, bounds = self.homes(len(symbols)), self._bounds()
+        table = np.ascontiguousarray(self.members), self.probability, bounds, homes
+        part = np.where(homes < 0, -1, len(homes) + homes)
+        if split:
+            separate(*table, symbols, DEPENDENT, part)
+        room = (bounds[1:] - bounds[:-1])[homes[homes >= 0]].sum()
+        source, cluster, weights = np.empty(room, int), np.empty(room, int), np.empty(room)
+        size = project(*table, part, scramble(twins).view(int), source, cluster, weights)
+        members = self.members[source[:size]]
+        members[part[members] != cluster[:size, None]] = -1
+        return Hypotheses.of(_packed(members), weights[:size], cluster[:size])
 
-    def _split(self, homes: Ints, symbols: Ints) -> Ints:
-        """A number for each leaf that it shares with those that it depends on."""
-        part, spans = homes.copy(), self.spans()
-        free = len(spans)
-        crowded = (self.members[self.starts] >= 0).sum(1) > 1
-        for cluster in crowded.nonzero()[0].tolist():
-            leaves, span = (part == cluster).nonzero()[0], spans[cluster]
-            if span.stop - span.start == 1:
-                part[leaves], free = np.arange(free, free + len(leaves)), free + len(leaves)
-                continue
-            column = np.full(len(part), -1)
-            column[leaves] = np.arange(len(leaves))
-            members, weights = self.members[span], self.probability[span]
-            holds = np.zeros((len(members), len(leaves) + 1))
-            holds[np.arange(len(members))[:, None], column[members]] = 1.0
-            holds = holds[:, :-1] - weights @ holds[:, :-1]
-            covariance = (holds.T * weights) @ holds
-            variance = covariance.diagonal() + 1e-15
-            linked = covariance**2 > DEPENDENT**2 * variance[:, None] * variance
-            linked |= symbols[leaves, None] == symbols[leaves]
-            first, second = linked.nonzero()
-            labels = components(first, second, len(leaves))
-            part[leaves] = free + labels
-            free += len(leaves)
-        return part
+    def _bounds(self) -> Ints:
+        return np.concatenate([self.starts, [len(self.cluster)]])
 
 
 def scramble(numbers: Ints) -> Ints:
@@ -145,16 +112,3 @@ def _packed(members: Ints) -> Ints:
     """With the padding at the end of each row, and no more of it than needed."""
     members = np.sort(members, 1)[:, ::-1]
     return members[:, : max(np.count_nonzero(members.max(0, initial=-1) >= 0), 1)]
-
-
-def _product(
-    first: tuple[Ints, Floats], second: tuple[Ints, Floats], most: int, margin: float
-) -> tuple[Ints, Floats]:
-    if len(first[1]) == len(second[1]) == 1:
-        return np.concatenate([first[0], second[0]], 1), first[1]
-    odds = (first[1][:, None] + second[1]).ravel()
-    keep = (odds > -margin).nonzero()[0]
-    if len(keep) > most:
-        keep = keep[np.argpartition(-odds[keep], most)[:most]]
-    left, right = np.divmod(keep, len(second[1]))
-    return np.concatenate([first[0][left], second[0][right]], 1), odds[keep]

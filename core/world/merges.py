@@ -13,6 +13,7 @@ from scipy.special import expit
 
 from core.assignment.murty import Problems
 from core.geometry import Floats, Ints
+from core.kernels import kernel
 from core.world.anchors import Anchors
 from core.world.appearance import log_student
 from core.world.knowledge import Kinds
@@ -55,18 +56,32 @@ def covering(anchors: Anchors, percepts: Percepts, kinds: Kinds) -> Ints:
 def candidates(members: Ints, covers: Ints) -> Merges | None:
     """Every two leaves of one hypothesis (p, w) that the same detection covers."""
     blobs = covers[members]
-    order = np.arange(members.shape[1])
-    same = (blobs[:, :, None] == blobs[:, None]) & (blobs[:, None] >= 0)
-    if len(order) > MOST_COVERED:
-        same &= same.sum(2, keepdims=True) <= MOST_COVERED
-    problem, *places = (same & (order[:, None] < order)).nonzero()
-    if not len(problem):
+    pairs = np.empty((3, MOST_COVERED // 2 * np.count_nonzero(blobs >= 0)), int)
+    if not (count := _pair(blobs, pairs)):
         return None
-    slots = np.array(places)
+    problem, slots = pairs[0, :count], pairs[1:, :count]
     first, second = members[problem, slots]
     codes, candidate = np.unique(first * len(covers) + second, return_inverse=True)
     leaves = np.array(np.divmod(codes, len(covers)))
     return Merges(leaves, covers[leaves[0]], problem, slots, candidate)
+
+
+@kernel
+def _pair(blobs: Ints, pairs: Ints) -> int:
+    """Write the row and the two columns of each two equal `blobs`, and give their number."""
+    count = 0
+    for row in range(len(blobs)):
+        for first in range(blobs.shape[1]):
+            blob, covered = blobs[row, first], 0
+            if blob < 0:
+                continue
+            for other in range(blobs.shape[1]):
+                covered += blobs[row, other] == blob
+            for second in range(first + 1, blobs.shape[1] if 1 < covered <= MOST_COVERED else 0):
+                if blobs[row, second] == blob:
+                    pairs[0, count], pairs[1, count], pairs[2, count] = row, first, second
+                    count += 1
+    return count
 
 
 def likelihoods(
@@ -159,10 +174,14 @@ def variants(
     levels = [(rows, columns, offsets, origin, parts)]
     possible = (gains[merges.candidate] > -np.inf).nonzero()[0]
     latest = np.full(len(rows), -1)  # blobs are added in ascending order, so each set comes once
+    blobs = merges.detection[merges.candidate[possible]]
+    bounds = merges.problem[possible].searchsorted(np.arange(len(rows) + 1))
     while len(possible):
-        blobs = merges.detection[merges.candidate[possible]]
-        fits = (origin[:, None] == merges.problem[possible]) & (latest[:, None] < blobs)
-        parent, choice = fits.nonzero()
+        counts = bounds[origin + 1] - bounds[origin]  # of the merges in each one's own problem
+        parent = np.arange(len(origin)).repeat(counts)
+        choice = np.arange(len(parent)) + (bounds[origin + 1] - counts.cumsum())[parent]
+        later = latest[parent] < blobs[choice]
+        parent, choice = parent[later], choice[later]
         if not len(parent):
             break
         offsets = offsets[parent] + gains[merges.candidate[possible[choice]]]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.geometry import Bools, Floats, Ints
+from core.kernels import kernel
 from core.world.knowledge import Kinds
 from core.world.percepts import UNKNOWN
 
@@ -48,10 +49,9 @@ class Motion(NamedTuple):
 
     def moments(self) -> Floats:
         """The moments (5, 3, n) of the Gaussian behaviours together."""
-        weights = self.weights[:, None]
-        moments = (weights * self.filters).sum(1)
-        moments[2:] += (weights * _products(self.filters[:2] - moments[:2, None])).sum(1)
-        return np.asarray(moments)
+        moments = np.zeros((5, 3, self.weights.shape[1]))
+        _blend(self.filters, np.ascontiguousarray(self.weights), moments)
+        return moments
 
     def propagated(
         self, moments: Floats, step: float, unseen: Floats, shared: Bools, kinds: Kinds, kind: Ints
@@ -70,20 +70,8 @@ class Motion(NamedTuple):
         barred = arriving * (shared & (kinds.moving[:, kind] == 0))
         arriving -= barred
         weights = (staying + barred.sum(0)) * self.weights + arriving
-        foreign = (arriving / (weights + _TINY))[:, None]
-        towards = moments[:, None] - self.filters
-        mixed = self.filters + foreign * towards
-        mixed[2:] += foreign * (1 - foreign) * _products(towards[:2])
-
-        position, velocity, pp, pv, vv = mixed
-        moving = kinds.moving[:, None, kind]
-        noise = (kinds.noises**2 * step)[:, None, kind]
-        velocity *= moving
-        position += step * velocity
-        pp += np.where(moving, step * (2 * pv + step * (vv + noise / 3)), noise)
-        pv[:] = moving * (pv + step * (vv + noise / 2))
-        # At rest, vv says how fast the object may set off.
-        vv[:] = np.where(moving, vv + noise, kinds["speed"][kind] ** 2)
+        foreign, mixed = np.ascontiguousarray(arriving / (weights + _TINY)), self.filters.copy()
+        _advance(mixed, moments, foreign, step, kind, kinds.moving, kinds.noises, kinds["speed"])
 
         total = kinds.roaming_rates.sum(0)
         moved = -np.expm1(-step * total) * kinds.roaming_rates / (total + _TINY)
@@ -94,11 +82,9 @@ class Motion(NamedTuple):
 
         Height counts only where both sides know it, relative to a uniform one over `height`.
         """
-        spread = self.filters[2] + variance
-        known = spread < UNKNOWN
-        exponent = (position - self.filters[0]) ** 2 / spread + np.log(math.tau * spread)
-        exponent[:, 2] -= 2 * math.log(height)
-        return np.asarray(self.weights * np.exp(-0.5 * (known * exponent).sum(1)))
+        exponent, scale = np.zeros(self.weights.shape), np.ones(self.weights.shape)
+        _gaussians(self.filters, position, variance, height, exponent, scale)
+        return np.asarray(self.weights * np.exp(-0.5 * exponent) / np.sqrt(scale))
 
     def corrected(self, position: Floats, variance: Floats, weights: Floats) -> "Motion":
         """After a Kalman update of each filter, with the behaviours weighted anew."""
@@ -124,7 +110,68 @@ class Motion(NamedTuple):
         self.weights[:, indices] = kinds.shares[:, kind[indices]]
 
 
-def _products(offsets: Floats) -> Floats:
-    """(dx, dv) to (dx dx, dx dv, dv dv), on the first axis."""
-    dx, dv = offsets
-    return np.array([dx * dx, dx * dv, dv * dv])
+@kernel
+def _blend(filters: Floats, weights: Floats, moments: Floats) -> None:
+    """Add up the moments of a mixture, into zeros."""
+    for axis in range(3):
+        for n in range(weights.shape[1]):
+            for m in range(len(weights)):
+                for moment in range(5):
+                    moments[moment, axis, n] += weights[m, n] * filters[moment, m, axis, n]
+            for m in range(len(weights)):
+                dx = filters[0, m, axis, n] - moments[0, axis, n]
+                dv = filters[1, m, axis, n] - moments[1, axis, n]
+                moments[2, axis, n] += weights[m, n] * dx * dx
+                moments[3, axis, n] += weights[m, n] * dx * dv
+                moments[4, axis, n] += weights[m, n] * dv * dv
+
+
+@kernel
+def _advance(
+    filters: Floats,
+    moments: Floats,
+    foreign: Floats,
+    step: float,
+    kind: Ints,
+    moving: Floats,
+    noises: Floats,
+    speeds: Floats,
+) -> None:
+    """Mix the share `foreign` (models, n) of `moments` into each filter, and predict, in place."""
+    for m in range(len(foreign)):
+        for axis in range(3):
+            for n in range(len(kind)):
+                own, mean, share = filters[:, m, axis, n], moments[:, axis, n], foreign[m, n]
+                dx, dv, rest = mean[0] - own[0], mean[1] - own[1], 1 - share
+                x, v = own[0] + share * dx, own[1] + share * dv
+                pp = rest * own[2] + share * (mean[2] + rest * dx * dx)
+                pv = rest * own[3] + share * (mean[3] + rest * dx * dv)
+                vv = rest * own[4] + share * (mean[4] + rest * dv * dv)
+                noise = noises[m, kind[n]] ** 2 * step
+                if moving[m, kind[n]]:
+                    own[0], own[1] = x + step * v, v
+                    own[2] = pp + step * (2 * pv + step * (vv + noise / 3))
+                    own[3], own[4] = pv + step * (vv + noise / 2), vv + noise
+                else:  # at rest, vv says how fast the object may set off
+                    own[0], own[1], own[2] = x, 0.0, pp + noise
+                    own[3], own[4] = 0.0, speeds[kind[n]] ** 2
+
+
+@kernel
+def _gaussians(
+    filters: Floats,
+    position: Floats,
+    variance: Floats,
+    height: float,
+    exponent: Floats,
+    scale: Floats,
+) -> None:
+    """Over the known axes, add up the squared distances and multiply the terms 2 pi (P + R)."""
+    for m in range(len(exponent)):
+        for axis in range(3):
+            unit = height**2 if axis == 2 else 1.0
+            for n in range(exponent.shape[1]):
+                spread = filters[2, m, axis, n] + variance[axis, n]
+                if spread < UNKNOWN:
+                    exponent[m, n] += (position[axis, n] - filters[0, m, axis, n]) ** 2 / spread
+                    scale[m, n] *= 2 * math.pi * spread / unit
