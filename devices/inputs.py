@@ -11,7 +11,8 @@ from core.messages.maps import Room
 from core.settings import Settings
 from devices import rosmap
 from devices.camera import CameraFile, is_camera_file
-from devices.capture.source import MAGICS, Capture
+from devices.capture.records import MAGICS
+from devices.capture.source import Capture
 from devices.decoders import route_packet
 from devices.geojson import map_packet, read_map
 from devices.gpx import is_gpx, read_route

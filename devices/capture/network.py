@@ -61,14 +61,13 @@ def _dotted(address: bytes) -> str:
 class Reassembler:
     """Takes the frames of one capture in order. Anything but IPv4 UDP and TCP is passed over."""
 
-    def __init__(self, link_type: int) -> None:
-        self._link_type = link_type
+    def __init__(self) -> None:
         self._datagrams: dict[tuple[object, ...], _Datagram] = {}
         self._flows: dict[tuple[object, ...], _Flow] = {}
 
-    def add(self, time: float, frame: bytes) -> Payload | None:
-        start = LINK_HEADERS[self._link_type]
-        while self._link_type == _ETHERNET and frame[start - 2 : start] in _VLAN_TAGS:
+    def add(self, time: float, link_type: int, frame: bytes) -> Payload | None:
+        start = LINK_HEADERS[link_type]
+        while link_type == _ETHERNET and frame[start - 2 : start] in _VLAN_TAGS:
             start += 4
         if len(frame) < start + _IPV4.size or frame[start] >> 4 != 4:
             return None

@@ -115,6 +115,47 @@ def test_a_cut_capture_gives_what_it_has_and_says_so(tmp_path):
     assert b"cut short" in notice.data
 
 
+def section(order, interfaces, packets):
+    """pcapng, from (link type, resolution) and (interface, ticks, frame)."""
+
+    def block(kind, layout, *values, tail=b""):
+        body = struct.pack(order + layout, *values) + tail + bytes(-len(tail) % 4)
+        size = struct.pack(order + "I", len(body) + 12)
+        return struct.pack(order + "I", kind) + size + body + size
+
+    blocks = [block(0x0A0D0D0A, "IHHq", 0x1A2B3C4D, 1, 0, -1)]
+    blocks += [block(1, "H6xHHB3x4x", link, 9, 1, power) for link, power in interfaces]
+    for number, ticks, frame in packets:
+        sizes = len(frame), len(frame)
+        blocks.append(block(6, "5I", number, *divmod(ticks, 2**32), *sizes, tail=frame))
+    return b"".join(blocks)
+
+
+def test_each_interface_and_section_has_its_own_link_type_and_clock(tmp_path):
+    (line,) = udp(HEADING, 10110, to="10.0.0.255")
+    packets = [(0, 99 * 10**6, b"usb"), (1, 100 * 10**9, ETHERNET + line), (2, 101 * 2**10, line)]
+    first = section("<", [(220, 6), (1, 9), (101, 0x80 | 10)], packets)
+    (tmp_path / "a").write_bytes(first + section(">", [(101, 3)], [(0, 102_000, line)]))
+    notice, *lines = read(tmp_path / "a")
+    assert b"link type 220" in notice.data
+    assert [(one.time, one.data) for one in lines] == [(time, HEADING) for time in (100, 101, 102)]
+
+
+@pytest.mark.parametrize("writer", [dpkt.pcap.Writer, dpkt.pcapng.Writer])
+def test_a_capture_that_ends_within_a_packet_says_so(tmp_path, writer):
+    path = write(tmp_path / "a", udp(FRAME) + udp(FRAME, number=2), writer)
+    path.write_bytes(path.read_bytes()[:-100])
+    assert [one.data for one in read(path)] == [FRAME, b"a is cut short or damaged after packet 23"]
+
+
+def test_a_short_snap_length_is_named_as_the_cause(tmp_path):
+    frames = [ETHERNET + piece for piece in udp(FRAME)]
+    records = [struct.pack("<4I", 100, 0, 96, len(frame)) + frame[:96] for frame in frames]
+    (tmp_path / "a").write_bytes(write(tmp_path / "a", []).read_bytes() + b"".join(records))
+    with pytest.raises(InputError, match="snap length"):
+        Capture(tmp_path / "a")
+
+
 @pytest.mark.parametrize(
     ("port", "cause"), [(50102, "unsupported radar: Garmin"), (53, "no Navico radar or NMEA")]
 )
