@@ -3,6 +3,7 @@ import json
 import random
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -16,7 +17,8 @@ from core.messages import Mark, Tick
 from core.settings import Settings
 from devices.inputs import open_input
 from devices.packets import Packet
-from devices.sessions import Session
+from devices.sessions import Session, recorder
+from devices.sessions.writer import SessionWriter
 
 ROOT = Path(__file__).parents[3]
 
@@ -55,6 +57,25 @@ def test_a_vanished_file_is_an_alarm_until_recording_starts_again(tmp_path):
     run.record(tmp_path / "b.mcap")
     run.close()
     assert alerts.get("fault/recording") is None
+
+
+@pytest.mark.parametrize("backlog", [4, 100_000])
+def test_a_disk_that_hangs_is_an_alarm_and_holds_nothing_up(tmp_path, monkeypatch, backlog):
+    answers, write = threading.Event(), SessionWriter.write
+    monkeypatch.setattr(SessionWriter, "write", lambda *what: answers.wait(60) and write(*what))
+    monkeypatch.setattr(recorder, "STALL", 0.1)
+    monkeypatch.setattr(recorder, "BACKLOG", backlog)
+    run = Run(open_input("demo:bridge"), Setup({"sim.radar": "plots"}))
+    run.record(tmp_path / "a.mcap")
+    stalled, steps = run.recorder, play_through(run)
+    while run.recorder is not None:
+        next(steps)
+        time.sleep(0.01)
+    assert "does not answer" in run.station.alerts.get("fault/recording").text
+    next(steps)
+    answers.set()
+    stalled._thread.join()
+    assert len(list(Session(tmp_path / "a.mcap").packets())) > 1
 
 
 def test_silence_is_ticked_alike_however_it_is_stepped_through_and_a_jump_is_one_step():
