@@ -16,6 +16,7 @@ VAGUE, VAGUE_SHARE = 30.0, 0.04  # m and share of range; an unseen target so unc
 VAGUE_MISSES = 3
 BERTH = 15.0  # m about its mean place, plus half its length, that a fixed echo may roam
 CLEAR_MOTION = 3.0  # deviations of the velocity
+FIRST_MOTION = 1.0  # likewise; the vector of the first few plots is not shown below it
 SLOW = 1.5  # m/s; a slower target is under way only once its velocity is clear
 STUCK = 0.3  # share of the run that its speed implies
 CLEAR_SHORTFALL = 2.0  # deviations of a plot, by which the plots must fall short of that run,
@@ -31,10 +32,15 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
     weights = tracks.weights * (stationary[:, None] | ~bank.still)  # she is at rest, or she is not
     mean, covariance = imm.combined(tracks.states, weights / weights.sum(axis=1, keepdims=True))
     stationary |= length(mean[:, 2:]) < settings.stationary_speed
-    berthed = _berthed(tracks, mean, covariance, straight=kinds[:, MODELS.index("CV")] > 0.5)
+    velocity = mean[:, 2:, None]
+    clarity = np.sqrt(velocity.mT @ inverse(covariance[:, 2:, 2:]) @ velocity)[:, 0, 0]
+    berthed = _berthed(tracks, mean, clarity, straight=kinds[:, MODELS.index("CV")] > 0.5)
     ranges = length(mean[:, :2] - antenna)
     scatter = np.sqrt(noise.nominal(ranges, tracks.lengths, settings).sum(axis=1))
     stationary |= berthed | _stuck(tracks, length(mean[:, 2:]), scatter)
+    statuses = _statuses(tracks, ranges, covariance, stationary, settings)
+    young = (statuses == "tracked") & (tracks.hits < TRAIL) & ~tracks.marked
+    stationary |= young & (clarity < FIRST_MOTION)
     mean[berthed, :2], mean[stationary, 2:] = tracks.berths[berthed], 0.0
 
     turning = np.arange(len(mean)), (tracks.weights * bank.turning).argmax(axis=1)
@@ -42,7 +48,6 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
     clear = rates**2 > CLEAR_TURN**2 * tracks.covariances[..., 4, 4][turning]
     rates *= clear & ~stationary & (kinds.argmax(axis=1) == MODELS.index("CTRV"))
 
-    statuses = _statuses(tracks, ranges, covariance, stationary, settings)
     columns = (tracks.times, statuses, rates, kinds, np.fmax(tracks.lengths, 0.0))
     rows = zip(*(column.tolist() for column in (*columns, stationary, tracks.seen)), strict=True)
     return {
@@ -79,16 +84,17 @@ def _statuses(
     return np.select([held, ready & tracks.mature & ~stationary], ["tracked", "lost"], "acquiring")
 
 
-def _berthed(tracks: Tracks, mean: Floats, covariance: Floats, straight: Bools) -> Bools:
-    """The tracks that have got nowhere, and whose velocity could well be noise."""
+def _berthed(tracks: Tracks, mean: Floats, clarity: Floats, straight: Bools) -> Bools:
+    """The tracks that have got nowhere, and whose velocity could well be noise.
+
+    `clarity` is the velocity in its own deviations.
+    """
     room = BERTH + np.fmax(tracks.lengths, 0.0) / 2
     speeds = np.maximum(length(mean[:, 2:]), SLOW)
     half_run = speeds * (tracks.seen - tracks.births) / 2  # from its mean place, were it moving
     gone = length(tracks.trail[:, -2:, 1:] - tracks.berths[:, None])
     near = (gone.min(axis=1) < room) & (gone.mean(axis=1) < half_run / 2)
-    velocity = mean[:, 2:, None]
-    squared = (velocity.mT @ inverse(covariance[:, 2:, 2:]) @ velocity)[:, 0, 0]
-    clear = (squared > CLEAR_MOTION**2) & tracks.steady & straight | tracks.marked
+    clear = (clarity > CLEAR_MOTION) & tracks.steady & straight | tracks.marked
     return np.asarray(near & ~clear & (tracks.hits >= TRAIL))
 
 

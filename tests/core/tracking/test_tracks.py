@@ -56,6 +56,15 @@ def test_complaint_1_an_anchored_ship_has_no_vector_until_she_gets_under_way(wat
     assert (moving.id, moving.speed) == (anchored.id, pytest.approx(3, abs=0.7))
 
 
+@pytest.mark.parametrize(("step", "stationary"), [(2.0, True), (12.0, False)])
+def test_the_first_plots_of_a_fast_antenna_give_no_vector_of_mere_noise(watch, step, stationary):
+    boat = watch(noise=0.0)
+    boat.period = 1.25
+    scans = [boat.scan((0, 100 - step * number)) for number in range(3)]
+    (first,) = next(tracked for tracked in scans if tracked)
+    assert first.stationary == stationary
+
+
 def test_the_noise_adapts_to_the_plots(watch):
     spreads = []
     for noise in (1.0, 12.0):
