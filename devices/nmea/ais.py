@@ -15,15 +15,19 @@ MOST_PENDING, MOST_PARTS = 64, 9
 
 
 class AisReader:
-    """Joins the parts of long messages, and decodes those that are about ships."""
+    """Joins the parts of long messages, and decodes those that are about other ships.
+
+    Own ship's transponder names her in VDO sentences. A second receiver hears her like any other.
+    """
 
     def __init__(self) -> None:
         self._pending: dict[tuple[str, ...], list[bytes]] = {}
+        self._own: int | None = None
 
     def read(self, time: float, link: str, body: bytes) -> AisReport | None:
         """Raises ValueError for a sentence that cannot be read or has lost its other parts."""
-        _, total, number, group, *_ = body.decode().split(",")
-        key = (link, total, group)
+        address, total, number, group, *_ = body.decode().split(",")
+        key = (link, address[2:], total, group)
         parts = self._pending.pop(key, []) if int(number) > 1 else []
         if len(parts) != int(number) - 1 or int(total) > MOST_PARTS:
             raise ValueError("a part of the message is missing")
@@ -37,7 +41,12 @@ class AisReader:
             fields = pyais.decode(*parts).asdict()
         except (AISBaseException, LookupError, TypeError) as error:
             raise ValueError(error) from None
-        return _report(time, fields) if fields["msg_type"] in _SHIP_MESSAGES else None
+        if fields["msg_type"] not in _SHIP_MESSAGES:
+            return None
+        report = _report(time, fields)
+        if address.endswith("VDO"):
+            self._own = report.mmsi
+        return None if report.mmsi == self._own else report
 
 
 def _report(time: float, fields: dict[str, Any]) -> AisReport:

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from core.messages import Message
+from core.messages import Message, Notice
 from core.messages.marine import AisReport, Fix, Heading
 from devices.nmea.ais import AisReader
 from devices.nmea.framer import Framer
@@ -11,6 +11,8 @@ from devices.nmea.sentences import READERS, Fields
 from devices.packets import Packet
 
 MOST_LINKS = 256
+UNCHECKED = 20  # lines of a link without a checksum, after which the operator is told
+NO_CHECKSUMS = "NMEA sentences without a checksum are rejected; see navigation.need_checksum"
 
 
 class NmeaDecoder:
@@ -29,12 +31,16 @@ class NmeaDecoder:
                 self._framers.clear()
             self._framers[link] = Framer(self._rejected)
         messages: list[Message] = []
-        for body in self._framers[link].sentences(packet.data, self.need_checksum):
+        framer = self._framers[link]
+        unchecked = framer.unchecked
+        for body in framer.sentences(packet.data, self.need_checksum):
             self._sentences += 1
             try:
                 messages += self._read(packet.time, link, body)
             except ValueError:
-                self._rejected["bad AIS message" if body[2:5] == b"VDM" else "bad field"] += 1
+                self._rejected["bad AIS message" if body[2:4] == b"VD" else "bad field"] += 1
+        if unchecked < UNCHECKED <= framer.unchecked:
+            messages.append(Notice(packet.time, NO_CHECKSUMS))
         self._messages.update(map(type, messages))
         return messages
 
@@ -50,7 +56,7 @@ class NmeaDecoder:
 
     def _read(self, time: float, link: str, body: bytes) -> list[Message]:
         kind = body[2 : body.index(b",")].decode()
-        if kind == "VDM":
+        if kind in ("VDM", "VDO"):
             report = self._ais.read(time, link, body)
             return [report] if report else []
         if kind in READERS and not body.startswith(b"P"):

@@ -40,6 +40,7 @@ class Framer:
     """Keeps the unfinished line of one link, and counts what it rejects by cause."""
 
     def __init__(self, rejected: Counter[str]) -> None:
+        self.unchecked = 0  # whole sentences, rejected only for having no checksum
         self._rest = b""
         self._rejected = rejected
 
@@ -64,6 +65,7 @@ class Framer:
                 fault = "wrong checksum"
             elif match[2] is None and (need_checksum or line[match.end() :].strip()):
                 fault = "no checksum"
+                self.unchecked += not line[match.end() :].strip()
             else:
                 fault = None
                 yield match[1].rstrip()

@@ -18,6 +18,7 @@ DAY = 86_400
 LINE_TIME = 0.05  # s a line, where the log has no clock
 LONGEST_LINE_TIME = 2.0  # s; lines between two readings of the clock are spread no thinner
 _TIME_FIELD = {"RMC": 1, "GGA": 1, "GNS": 1, "ZDA": 1, "GLL": 5}
+_JOINT = re.compile(rb"(\*[0-9A-Fa-f]{2})(?=[$!][A-Z0-9]{5},)")  # datagrams saved with no line ends
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d:?\d\d)?")
 _UNIX = re.compile(r"(?<![\d.])([12]\d{9})(?:\.?(\d{1,9}))?(?!\d)")
 _CLOCK = re.compile(r"(?<!\d)([01]\d|2[0-3]):?([0-5]\d):?([0-5]\d(?:\.\d+)?)(?!\d)")
@@ -29,7 +30,7 @@ class NmeaLog(Source):
 
     def __init__(self, path: Path) -> None:
         self.title = path.name
-        self._lines = read_text(path).encode().splitlines()
+        self._lines = _JOINT.sub(rb"\1\n", read_text(path).encode()).splitlines()
         self._times = line_times(self._lines)
         self.span = (float(self._times[0]), float(self._times[-1]))
 

@@ -12,6 +12,8 @@ from core.messages.marine import Fix, GroundTrack, Heading, RateOfTurn, TimeOfDa
 
 FASTEST = 200 * KNOT
 _POSITIONS = ("RMC", "GGA", "GNS", "GLL")
+# No fix, dead reckoning, or a place that was typed in: by GGA's quality, and by the others' mode.
+_NO_FIX, _UNMEASURED = ("0", "6", "7"), set("NEM")
 
 
 class Fields:
@@ -57,8 +59,8 @@ class Fields:
 
 
 def _fix(fields: Fields) -> Iterator[Message]:
-    void = fields.text("status") == "V" or fields.text("quality") == "0"
-    if void or set(fields.text("posMode")) == {"N"}:
+    void = fields.text("status") == "V" or fields.text("quality") in _NO_FIX
+    if void or ((modes := set(fields.text("posMode"))) and modes <= _UNMEASURED):
         return
     lat, lon = fields.degrees("lat", "NS", 90), fields.degrees("lon", "EW", 180)
     if lat is not None and lon is not None and (lat or lon or fields.kind != "GLL"):

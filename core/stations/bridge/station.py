@@ -121,7 +121,7 @@ class BridgeStation(Station):
         match message:
             case Spokes():  # most messages are, and need none of the tests below
                 pass
-            case AisReport():
+            case AisReport(mmsi=mmsi) if mmsi != self.settings.vessel.mmsi:
                 self._report(message)
             case Chart():
                 self._shores.set_chart(message)

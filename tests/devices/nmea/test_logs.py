@@ -104,6 +104,12 @@ def test_time_stamped_lines_keep_their_times(tmp_path, form, encoding):
     assert [time % 86_400 for time in times] == [43_200 + one for one in seconds]
 
 
+def test_a_log_without_line_ends_keeps_its_clock(tmp_path):
+    lines = (sentence("GPZDA", f"12000{one}", "01", "06", "2024", "", "") for one in range(3))
+    (path := tmp_path / "log").write_bytes(b"".join(map(bytes.strip, lines)))
+    assert [one.time - NOON for one in open_input(path).packets(Settings())] == [0, 1, 2]
+
+
 def test_time_runs_on_through_midnight_and_a_clock_set_back(tmp_path):
     clocks = ["235958", "235959", "000000", "000001", "000000", "000001"]
     lines = (sentence("GPZDA", clock, "01", "06", "2024", "", "") for clock in clocks)

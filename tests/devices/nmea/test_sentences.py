@@ -45,7 +45,7 @@ BODIES = [
 
 
 def line(body):
-    start = "!" if "VDM" in body else "$"
+    start = "!" if "AIVD" in body else "$"
     return f"{start}{body}*{reduce(lambda a, b: a ^ b, body.encode(), 0):02X}\r\n".encode()
 
 
@@ -96,6 +96,9 @@ def test_track_turn_and_clock():
         "GPRMC,120000,A,,,,,,,010624,,,A",
         "GPGGA,120000,4730.000,S,00915.000,E,0,00,,,M,,M,,",
         "GNGNS,120000,4730.000,S,00915.000,E,NN,08,0.9,5.0,46.9,,",
+        "GPGGA,120000,4730.000,S,00915.000,E,6,00,,,M,,M,,",
+        "GPGLL,4730.000,N,00915.000,E,120000,A,M",
+        "GNGNS,120000,4730.000,S,00915.000,E,EN,08,0.9,5.0,46.9,,",
         "GPGLL,9930.000,N,00915.000,E,120000,A,A",
         "HEHDT,,T",
         "HEHDT,nan,T",
@@ -107,6 +110,17 @@ def test_track_turn_and_clock():
 )
 def test_void_and_impossible_values_give_nothing(body):
     assert read(line(body)) == []
+
+
+def test_own_ship_is_no_target_once_her_transponder_has_named_her():
+    heard, other = line(BODIES[9]), map(line, STATIC)
+    own = line(BODIES[9].replace("VDM", "VDO"))
+    assert [one.name for one in read(heard, own, heard, *other)] == [None, "EVER DIADEM"]
+
+
+def test_a_talker_without_checksums_is_pointed_out_once():
+    (notice,) = read(*[b"$HEHDT,10.0,T\r\n"] * 50)
+    assert "navigation.need_checksum" in notice.text
 
 
 def test_ais_parts_are_joined_across_other_sentences():

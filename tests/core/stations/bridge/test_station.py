@@ -72,6 +72,15 @@ def test_an_ais_course_is_true_however_far_from_the_first_fix():
     assert abs(ship.course - direction(north)) < 1e-3
 
 
+def test_own_ships_transponder_is_no_target():
+    boat = Moored()
+    boat.run(2)
+    boat.send(Configure({"vessel.mmsi": 244000001}))
+    for mmsi in (244000001, 244000002):
+        boat.send(AisReport(boat.time, mmsi, 53.0, 5.0, 0.0, 0.0))
+    assert [target.mmsi for target in boat.station.snapshot().targets] == [244000002]
+
+
 def test_complaint_5_ais_targets_do_not_vanish_without_a_word():
     boat = Moored()
     boat.run(2)
