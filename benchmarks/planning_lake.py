@@ -14,10 +14,11 @@ from benchmarks.harness import Figure
 from console.runtime.batch import play_through
 from console.runtime.run import Run
 from console.runtime.setup import Setup
-from core.decisions import Accept, Offer
+from core.decisions import Accept
 from core.earth import LocalFrame
 from core.geometry import KNOT, length, unit
 from core.planning.plans import CONCERN
+from core.planning.traffic import Passing
 from core.stations.bridge import BridgeStation
 from devices.packets import command_packet
 from devices.simulators.boats.hulls import Traffic
@@ -33,18 +34,28 @@ HESITATION = 10.0  # s that the slow operator looks at a suggestion before accep
 class Steadiness:
     """Counts the suggestions that pass some target on the other side than the one before did."""
 
-    replans: int = 0
+    scans: int = 0  # with a path on offer or accepted: each either keeps it or replaces it
+    replaced: int = 0  # by a path that passes some of the same targets
     changes: int = 0
     _sides: dict[int, int] = field(default_factory=dict)
+    _traffic: object = None
+    _path: int = 0
 
-    def note(self, station: BridgeStation) -> None:
-        """Call after each packet that brought an offer."""
+    def watch(self, station: BridgeStation) -> None:
+        """Call after each packet."""
         decisions = station.decisions
-        path = (decisions.offered[0] if decisions.offered else decisions.accepted).path
-        passings = station.pilot.view().traffic.passings(path)
+        best = decisions.offered[0] if decisions.offered else decisions.accepted
+        if best is None or (traffic := station.pilot.view().traffic) is self._traffic:
+            return
+        self.scans, self._traffic = self.scans + 1, traffic
+        if best.id > self._path:
+            self._path = best.id
+            self._compare(traffic.passings(best.path))
+
+    def _compare(self, passings: list[Passing]) -> None:
         now = {each.encounter.target.id: each for each in passings if not each.encounter.hidden}
         both = now.keys() & self._sides.keys()
-        self.replans += bool(both)
+        self.replaced += bool(both)
         self.changes += any(now[key].side * self._sides[key] < 0 for key in both)
         self._sides = {
             key: each.side
@@ -119,10 +130,9 @@ def sail(voyage: Voyage, settings: dict[str, object], hesitation: float = 0.0) -
     station = run.pipeline.station
     wake, sampled, waiting_since = [], -math.inf, math.inf
     half = station.settings.vessel.length / 2
-    for outputs in play_through(run, accept_paths=not hesitation):
+    for _ in play_through(run, accept_paths=not hesitation):
         time = run.pipeline.time
-        if any(isinstance(output, Offer) for output in outputs):
-            outcome.steadiness.note(station)
+        outcome.steadiness.watch(station)
         waiting_since = min(waiting_since, time) if station.decisions.offered else math.inf
         if time >= waiting_since + hesitation:
             run.operate(command_packet(time, Accept(station.decisions.offered[0].id)))
@@ -162,17 +172,23 @@ def _safety(name: str, results: list[Outcome]) -> Iterator[Figure]:
     yield Figure(f"{name}: kept 50 m throughout", sum(each >= 50 for each in closest))
 
 
-def side_changes(name: str, counts: list[Steadiness], at_most: float | None) -> Figure:
-    replans, changes = sum(each.replans for each in counts), sum(each.changes for each in counts)
-    share = 100 * changes / max(replans, 1)
-    return Figure(f"side changes, {name} ({changes} of {replans})", share, "%", at_most=at_most)
+def side_changes(name: str, counts: list[Steadiness], at_most: float | None) -> Iterator[Figure]:
+    """`at_most` bounds the share of new paths; the share of scans is always held to 1 %."""
+    changes = sum(each.changes for each in counts)
+    for what, total, goal in (
+        ("scans with a path", sum(each.scans for each in counts), 1),
+        ("new paths", sum(each.replaced for each in counts), at_most),
+    ):
+        share = 100 * changes / max(total, 1)
+        yield Figure(f"side changes, {name}: {changes} in {total} {what}", share, "%", at_most=goal)
 
 
 def measure() -> Iterator[Figure]:
     results = outcomes(range(200), "plots")
     yield from _safety("plots", results)
-    yield side_changes("replacing an accepted path", [each.steadiness for each in results], None)
+    yield from side_changes("accepting at once", [each.steadiness for each in results], None)
     yield from _safety("video", outcomes(range(10), "video"))
     for name, turning, goal in (("steady boats", False, 1), ("turning boats", True, None)):
-        slow = [each.steadiness for each in outcomes(range(200, 240), "plots", HESITATION, turning)]
-        yield side_changes(f"replanning each scan, {name}", slow, goal)
+        seeds = range(300, 340 if turning else 400)
+        slow = [each.steadiness for each in outcomes(seeds, "plots", HESITATION, turning)]
+        yield from side_changes(f"waiting, {name}", slow, goal)

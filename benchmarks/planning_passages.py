@@ -41,9 +41,9 @@ def passage(situation: Path, **settings: object) -> Passage:
         station, steadiness, accepted = run.pipeline.station, Steadiness(), set()
 
         def watch(_: float) -> None:
-            if (path := station.decisions.accepted) and path.id not in accepted:
+            steadiness.watch(station)
+            if path := station.decisions.accepted:
                 accepted.add(path.id)
-                steadiness.note(station)
 
         run_to_folder(run, folder, accept_paths=True, progress=watch)
         seconds = time.process_time() - start
@@ -63,7 +63,7 @@ def figures(passages: list[Passage]) -> Iterator[Figure]:
     extra = 100 * float(np.mean([v["extra_distance"] for v in verdicts]))
     yield Figure("mean extra distance", extra, "%", at_most=15)
     yield Figure("mean paths accepted", float(np.mean([each.accepted for each in passages])))
-    yield side_changes("replacing an accepted path", [each.steadiness for each in passages], None)
+    yield from side_changes("accepting at once", [each.steadiness for each in passages], None)
     slowest = max(each.seconds for each in passages if each.name.startswith("imazu"))
     yield Figure("the slowest Imazu case", slowest, "s", at_most=20)
 

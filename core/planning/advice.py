@@ -1,7 +1,10 @@
 """Suggestions and alerts in a skipper's words."""
 
+import itertools
 import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from core.geometry import KNOT, NAUTICAL_MILE, direction, wrap
 from core.planning.costs import Situation
@@ -91,14 +94,9 @@ def _action(plan: Plan, scale: Scale) -> str:
     """The first change of course and the first slowing, each with its time unless that is now."""
     steps: dict[str, tuple[float, str]] = {}
     delay = 0.0
-    for order in plan.orders:
-        if order.turn and len(plan.waypoints) > 2:
-            legs = plan.waypoints[1:3] - plan.waypoints[:2]
-            turn = math.degrees(wrap(float(direction(legs[1]) - direction(legs[0]))))
-            side = "port" if turn > 0 else "starboard"
-            steps.setdefault(
-                "helm", (delay, f"turn {5 * math.ceil(abs(turn) / 5 - 0.5)}° to {side}")
-            )
+    for number, order in enumerate(plan.orders):
+        if order.turn and len(plan.waypoints) > 2 and "helm" not in steps:
+            steps["helm"] = delay, _helm(plan, number)
         if order.slows:
             text = f"slow to {order.after / KNOT:.1f} kn" if order.after else "stop"
             steps.setdefault("engine", (delay, text))
@@ -112,6 +110,17 @@ def _action(plan: Plan, scale: Scale) -> str:
         for delay, step in sorted(steps.values())
     )
     return text[0].upper() + text[1:]
+
+
+def _helm(plan: Plan, first: int) -> str:
+    """The turn of that order, together with those to the same side that follow it at once."""
+    side = plan.orders[first].turn
+    count = len(list(itertools.takewhile(lambda each: each.turn * side > 0, plan.orders[first:])))
+    courses = direction(np.diff(plan.waypoints[: count + 2], axis=0))
+    turn = math.degrees(float(np.sum(wrap(np.diff(courses)))))
+    rounded = 5 * math.ceil(abs(turn) / 5 - 0.5)
+    order = "make a round turn" if rounded > 180 else f"turn {rounded}°"
+    return f"{order} to {'port' if turn > 0 else 'starboard'}"
 
 
 def _manner(passing: Passing) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.geometry import Floats, length, unit
 from core.planning.costs import GOAL_RADIUS, Situation, cost_map
-from core.planning.lattice import POINT, START, WAIT, Lattice, Order, facing, shape
+from core.planning.lattice import START, WAIT, Lattice, Order, facing, sail
 from core.planning.manoeuvres import manoeuvres
 from core.planning.plans import Plan, from_manoeuvre, from_trail, laid_out
 from core.planning.search import flood, free_moves, search
@@ -28,15 +28,15 @@ TIMID_COST = 2.0  # rule 8: of opening with nothing, or with a turn too small to
 PORT_COST = 10.0  # of opening to port while a ship is crossing or head-on
 FICKLE_COST = 0.6  # of opening otherwise than the suggestion on screen
 
-# Turns in points, each with a share of the cruising speed.
+# Turns in points, one after another, with a share of the cruising speed.
 LAST_RESORTS = (
-    (0, 0.0),
-    (0, 1.0),
-    *((side * turn, 1.0) for turn in (2, 4, 6) for side in (-1, 1)),
-    (-6, 0.5),
-    (6, 0.5),
+    ((0,), 0.0),
+    ((0,), 1.0),
+    *(((side * turn,), 1.0) for turn in (2, 4) for side in (-1, 1)),
+    *(((side * 4,) * count, 1.0) for count in (2, 3) for side in (-1, 1)),
+    *(((side * 4,), 0.5) for side in (-1, 1)),
 )
-LAST_RESORT_RUN = 3.5  # spans
+LAST_RESORT_RUN = 2.5  # spans
 
 
 def plan(situation: Situation) -> list[Plan]:
@@ -101,16 +101,16 @@ class _Planner:
         With danger on every side no way to the goal is any good, so these are simply tried.
         """
         own, course, scale = self.situation.own, self.situation.course, self.scale
-        for turn, share in LAST_RESORTS:
+        for turns, share in LAST_RESORTS:
             speed = share * scale.speed
-            first = Order(turn, round(own.speed, 1), speed)
+            first = Order(turns[0], round(own.speed, 1), speed)
             if first not in self._lattice.openings:
                 continue
-            orders = (first, *[Order(0, speed, speed)] * (2 if speed else 1))
-            corner = own.position + shape(first, scale).run * unit(course)
-            end = corner + LAST_RESORT_RUN * scale.span * unit(course + turn * POINT)
-            waypoints = [own.position, corner, end] if turn else [own.position, end]
-            if (found := laid_out(self.situation, waypoints, orders)) is not None:
+            later = (*turns[1:], 0, 0) if speed else (0,)
+            orders = (first, *(Order(turn, speed, speed) for turn in later))
+            corners, place, onward = sail(orders[: len(turns)], own.position, course, scale)
+            end = place + LAST_RESORT_RUN * scale.span * unit(onward)
+            if found := laid_out(self.situation, [own.position, *corners, end], orders):
                 yield found
 
     def _reluctance(self, order: Order) -> float:

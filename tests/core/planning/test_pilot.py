@@ -299,3 +299,11 @@ def test_a_lost_target_keeps_her_role():
 def test_the_wander_of_a_gps_at_a_mooring_raises_no_alarm():
     sea = Sea(boat(1, (0, 90), 0, 0, stationary=True), speed=0.1).sail(120, False)
     assert not sea.alerted
+
+
+def test_a_turn_made_of_several_is_told_as_one():
+    sea = Sea(meeting(1, 270, 5, 16))
+    offer = sea.until_offer()
+    courses = np.degrees(np.unwrap(direction(np.diff(offer.path.points, axis=0)))) - 90
+    assert np.abs(courses).max() > 100
+    assert re.search(r"(round turn|urn 1\d\d°) to port", offer.advice)
