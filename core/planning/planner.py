@@ -42,10 +42,10 @@ LAST_RESORT_RUN = 2.5  # spans
 def plan(situation: Situation) -> list[Plan]:
     """The best plan first; none if land bars every way."""
     planner = _Planner(situation)
-    plans = planner.propose()
+    plans = planner.propose(TRIES)
     if plans and not max(plans, key=planner.rank).keeps(situation.sides):
         planner.map.domains.add_sides(situation.sides)
-        plans += planner.propose()
+        plans += planner.propose(TRIES[:2])
     if all(each.margin < 1 for each in plans):
         plans += planner.last_resorts()
     plans = sorted((each for each in plans if each.shore_margin > 0), key=planner.rank)[::-1]
@@ -87,12 +87,12 @@ class _Planner:
         safety = 1.0 if candidate.margin >= 1 else candidate.margin * (1 - LOYALTY * (not steady))
         return safety, candidate.lawful, steady, -candidate.cost
 
-    def propose(self) -> list[Plan]:
+    def propose(self, tries: Sequence[tuple[float, int]]) -> list[Plan]:
         """Plain manoeuvres, and the path of the A* search unless it could not be better."""
         plans = list(self._plain()) if self.situation.rules and self._rejoins else []
         least = min((each.cost for each in plans if each.merit == (1, True)), default=math.inf)
         if least > length(self._goal) + 2 * INTRICACY_COST * self.scale.span:
-            plans += self._searched(SHORT_TRY if least < math.inf else TRIES, least)
+            plans += self._searched(SHORT_TRY if least < math.inf else tries, least)
         return plans
 
     def last_resorts(self) -> Iterator[Plan]:

@@ -15,7 +15,8 @@ from core.vessels import OwnShip
 FOLLOWING = math.radians(20)  # she follows the route while her course is this near to it
 # The rest are in spans.
 WINDOW = 10.0  # of route ahead in which own place is sought, so that loops keep their order
-ARRIVAL = 0.35
+APPROACH = 0.35  # before the end, from where she makes straight for it
+ARRIVAL = 0.1
 NEAREST_REJOIN = 8.0
 FARTHEST_REJOIN = 22.0
 RETURN_RUN = 4.5  # from the last passing to where a path rejoins; also the least worth rejoining
@@ -59,7 +60,7 @@ class Progress:
             self._done = float(reached[(gaps < gaps.min() + scale.span).argmax()])
         gaps[(miles[1:] < self._done) | (miles[:-1] > self._done + WINDOW * scale.span)] = np.inf
         self._done = max(self._done, float(reached[gaps.argmin()]))
-        if self._done < miles[-1] - ARRIVAL * scale.span:
+        if self._done < miles[-1] - APPROACH * scale.span:
             return between(self._line, self._done)
         last = np.array([position, self._line[-1]])
         there = length(last[1] - position) < ARRIVAL * scale.span

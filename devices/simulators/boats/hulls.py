@@ -12,6 +12,7 @@ from devices.simulators.boats.scene import Boat
 HELM_TIME = 1.5  # s in which a helmsman means to take out an error of heading
 CATCH_UP_TIME = 20.0  # s in which he means to get back on an accepted path's schedule
 JOINING_TIME = 20.0  # s of a new path in which he looks for his place on it
+ARRIVAL = 0.4  # turning radii from the last waypoint, or one once it is abeam
 TRAFFIC_STEP = 0.5  # s
 
 
@@ -63,7 +64,7 @@ class Hull:
         away = math.hypot(x - self.x, y - self.y)
         abeam = (x - self.x) * (x - from_x) + (y - self.y) * (y - from_y) <= 0
         if last:
-            self.arrived = abeam and away < self._turning_radius
+            self.arrived = away < self._turning_radius * (1.0 if abeam else ARRIVAL)
         elif abeam or away < self._turning_radius:
             self._leg = (self._leg + 1) % len(waypoints)
         error = 0.0 if self.arrived else wrap(math.atan2(y - self.y, x - self.x) - self.heading)

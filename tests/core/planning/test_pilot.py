@@ -307,3 +307,10 @@ def test_a_turn_made_of_several_is_told_as_one():
     courses = np.degrees(np.unwrap(direction(np.diff(offer.path.points, axis=0)))) - 90
     assert np.abs(courses).max() > 100
     assert re.search(r"(round turn|urn 1\d\d°) to port", offer.advice)
+
+
+def test_no_path_leads_away_from_a_destination_that_is_all_but_reached():
+    sea = Sea(boat(1, (0, 3300), 0, 1.0), speed=6, step=10, settings=SHIP)
+    sea.pilot.surveyor.route = np.array([(0, 0), (0, 2000)], float)
+    assert not sea.sail(310).taken
+    assert sea.own.position[1] > 1800
