@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider
 
 from console.bridge.display import Display
-from console.bridge.manoeuvre import CostLayer, GuidanceLayer, TrialLayer, trial_path
+from console.bridge.manoeuvre import CostLayer, EngineLayer, GuidanceLayer, TrialLayer, trial_path
 from console.bridge.route import PilotPanel, RouteLayer, RouteTool
 from console.widgets import units
 from console.widgets.controls import action, button, label, row, tip
@@ -53,6 +53,7 @@ class BridgeDecision(DecisionPanel):
         for layer in (
             CostLayer(lambda: self.ahead),
             RouteLayer(),
+            EngineLayer(lambda: self.shown),
             TrialLayer(self._display, lambda: (self.shown, self.ahead)),
             GuidanceLayer(),
         ):

@@ -1,5 +1,7 @@
 """A manoeuvre on the picture: its trial ahead in time, its cost grid, and how to steer it."""
 
+import functools
+import itertools
 import math
 from collections.abc import Callable
 
@@ -11,7 +13,7 @@ from console.widgets import units
 from console.widgets.canvas import Canvas
 from console.widgets.plan import Layer
 from core.decisions import Suggestion
-from core.geometry import direction, length
+from core.geometry import Floats, direction, length
 from core.paths import Path
 from core.planning.costs import CostMap, Situation, cost_map
 from core.planning.guidance import rest_of
@@ -20,6 +22,7 @@ from core.stations.bridge import BridgeSnapshot
 COURSE_TRIAL = 2.0  # warning times for which the present course can be tried
 COST_RANGE = (0.15, 60.0)  # metres of detour a metre, from clear to the deepest shade
 COST_OPACITY = 0.6
+STEADY_SPEED = 1e-3  # share of a path's top speed by which its steps may differ
 
 
 def trial_path(snapshot: BridgeSnapshot, shown: Suggestion | None) -> Path:
@@ -67,6 +70,39 @@ class TrialLayer(Layer[BridgeSnapshot]):
             name = traffic.encounters[nearest].target.id
             rows.append(("NEAREST", f"{name} at {self._display.distance(float(gaps[nearest]))}"))
         canvas.readouts("bottom right", rows)
+
+
+def engine_orders(path: Path) -> list[tuple[Floats, str]]:
+    """Where a path slows down and where it gathers way again, each with the speed that follows."""
+    speeds = length(np.diff(path.points, axis=0)) / np.diff(path.times)
+    trends = np.sign(np.diff(speeds)) * (np.abs(np.diff(speeds)) > STEADY_SPEED * speeds.max())
+    orders, start = [], 0
+    for _, run in itertools.groupby(trends):
+        end = start + len(list(run))
+        if abs(speeds[end] - speeds[start]) > speeds.max() / 4:
+            # A path that halts and at once goes on has no step at rest.
+            halts = speeds[end] < speeds.max() / 3 and speeds[end] < speeds[start]
+            orders.append((path.points[start], "Stop" if halts else units.knots(speeds[end])))
+        start = end
+    return orders
+
+
+class EngineLayer(Layer[BridgeSnapshot]):
+    """The changes of speed along the path on offer, or else the accepted one."""
+
+    depth = 61
+
+    def __init__(self, shown: Callable[[], Suggestion | None]) -> None:
+        self._shown = shown
+        self._orders = functools.lru_cache(maxsize=1)(engine_orders)
+
+    def paint(self, canvas: Canvas, snapshot: BridgeSnapshot) -> None:
+        shown = self._shown()
+        if subject := shown or snapshot.decision.accepted:
+            ink = "accent" if shown else "good"
+            for place, text in self._orders(subject.path):
+                canvas.spot(place, ink)
+                canvas.label(place, text, ink)
 
 
 class CostLayer(Layer[BridgeSnapshot]):

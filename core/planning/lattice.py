@@ -32,7 +32,7 @@ SPACING = 0.1  # spans between the points of a path
 TURN_COST = 0.2
 TURN_COST_PER_RADIAN = 0.5
 LATENESS_SHARE = 0.55  # of a detour's cost, for losing the same time by going slowly
-SLOWING_COST = 1.2  # rule 8(c): with sea room, a turn alone is the plainest action
+SLOWING_COST = 1.8  # rule 8(c): with sea room, a turn alone is the plainest action
 
 
 class Order(NamedTuple):

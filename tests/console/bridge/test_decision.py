@@ -1,9 +1,15 @@
+import itertools
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QFileDialog
 
+from console.bridge.manoeuvre import engine_orders
 from core.geometry import length
+from core.planning.lattice import Order, timed
+from core.planning.scale import Scale
+from core.settings import Settings
 from devices.gpx import route_text
 
 
@@ -103,3 +109,19 @@ def test_complaint_8_harbour_mode_ends_the_nagging_and_an_acknowledgement_holds(
     console.click(panel.harbour, QPoint(8, panel.harbour.height() // 2)).skip(15)
     assert not console.snapshot.alerts
     assert not console.snapshot.decision.offered
+
+
+@pytest.mark.parametrize(
+    ("speeds", "texts"),
+    [
+        ((4, 4, 4), []),
+        ((4, 2, 2, 4), ["3.9 kn", "7.8 kn"]),
+        ((4, 4, 0, 0, 4), ["Stop", "7.8 kn"]),
+        ((4, 0, 4), ["Stop", "7.8 kn"]),
+    ],
+)
+def test_changes_of_speed_are_marked_along_a_path(speeds, texts):
+    orders = [Order(0, *pair) for pair in itertools.pairwise(speeds)]
+    line = np.linspace((0, 0), (0, 400), 81)
+    path = timed(line, orders, 0.0, Scale.of(Settings(), 4.0))
+    assert [text for _, text in engine_orders(path)] == texts
