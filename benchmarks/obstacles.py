@@ -69,9 +69,8 @@ def prediction() -> Iterator[Figure]:
     for name, (start, sigma) in STARTS.items():
         for seconds, gap in zip((0.5, 1, 1.5, 5), variation(start, sigma), strict=True):
             yield Figure(f"total variation from {name} after {seconds} s", gap, at_most=0.1)
-    for name, cell in ("the centre", 1), ("near a corner", 1), ("near a corner", 0.5):
-        worst = variation(STARTS[name][0], 0.3, cell=cell).max()
-        yield Figure(f"at worst from {name}, a start of 0.3 m, cells of {cell}", worst)
+        if start is not None:
+            yield Figure("  at worst, from a start of 0.3 m", variation(start, 0.3).max())
 
 
 @cache
