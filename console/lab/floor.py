@@ -5,6 +5,7 @@ import math
 import numpy as np
 import shapely
 from PySide6.QtGui import QImage
+from scipy.spatial import KDTree
 
 from console.lab.layer import LabLayer
 from console.lab.numbers import number
@@ -13,7 +14,8 @@ from console.widgets.canvas import Canvas
 from console.widgets.outlines import polygon
 from console.widgets.plan import PlanView
 from console.widgets.theme import Palette, blend
-from core.geometry import Floats
+from core.assignment.optimal import components
+from core.geometry import Floats, Ints
 from core.mapping import OccupancyGrid
 from core.mapping.grid import CERTAIN, FREE, OCCUPIED, log_odds
 from core.stations.lab import LabSnapshot
@@ -21,6 +23,7 @@ from core.stations.lab import LabSnapshot
 LINE_SPACING = 45  # pixels, at least
 AXIS = 32  # pixels
 SHADES = 120  # of the occupancy map
+HUDDLE, MOST_NAMED = 24, 4  # pixels within which landmarks share a label, and ids in it
 _DIAMOND = np.array([[0, -5], [5, 0], [0, 5], [-5, 0]])
 
 
@@ -134,7 +137,7 @@ def _picture(grid: OccupancyGrid, palette: Palette) -> QImage:
 
 class LandmarkLayer(LabLayer):
     name, ink, depth = "Landmarks", 3, 40
-    hint = "The landmarks of the map, with their ids"
+    hint = "The landmarks of the map, with their ids. Close ones are named from left to right."
 
     def wanted(self, snapshot: LabSnapshot) -> bool:
         return bool(snapshot.room and snapshot.room.landmarks)
@@ -148,8 +151,21 @@ class LandmarkLayer(LabLayer):
     def paint(self, canvas: Canvas, snapshot: LabSnapshot) -> None:
         landmarks = snapshot.room.landmarks if snapshot.room else {}
         canvas.fill(self.ink)
-        for pixel in canvas.camera.to_screen(np.reshape(list(landmarks.values()), (-1, 2))):
-            if canvas.rect.contains(*pixel.tolist()):
-                canvas.painter.drawPolygon(polygon(_DIAMOND + pixel))
-        for name, place in landmarks.items():
-            canvas.label(place, str(name), "text", 7)
+        pixels = canvas.camera.to_screen(np.reshape(list(landmarks.values()), (-1, 2)))
+        shown = np.array([canvas.rect.contains(x, y) for x, y in pixels.tolist()], bool)
+        pixels, ids = pixels[shown], np.array(list(landmarks))[shown]
+        for pixel in pixels:
+            canvas.painter.drawPolygon(polygon(_DIAMOND + pixel))
+        for huddle in huddles(pixels):
+            (left, _), (right, bottom) = pixels[huddle].min(axis=0), pixels[huddle].max(axis=0)
+            names = ", ".join(map(str, ids[huddle]))
+            text = names if len(huddle) <= MOST_NAMED else f"{len(huddle)} landmarks"
+            place = canvas.camera.to_map(((left + right) / 2, bottom))
+            canvas.label(place, text, "text", 7 + (right - left) / 2)
+
+
+def huddles(pixels: Floats) -> list[Ints]:
+    """The indices, from left to right, of each set of marks too close to be labelled apart."""
+    pairs = KDTree(pixels).query_pairs(HUDDLE, output_type="ndarray")
+    groups, order = components(pairs[:, 0], pairs[:, 1], len(pixels)), pixels[:, 0].argsort()
+    return [order[groups[order] == group] for group in np.unique(groups)]

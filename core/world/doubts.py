@@ -69,10 +69,12 @@ class Teller:
         taken = {self._objects[leaf].detection for world in doubt.worlds for leaf in world}
         contested = [index for index in range(len(self._detections)) if index in taken]
         accounts: list[Account] = []
+        titles: list[str] = []
         for world in doubt.worlds:
             title = self._title(world, doubt)
-            if any(title == other.title for other in accounts):
-                title += ", by another way"
+            titles.append(title)
+            if (way := titles.count(title)) > 1:
+                title += ", by another way" if way == 2 else f", by way {way}"
             story, sketch = self._story(world, contested), self._sketch(rest + world, world)
             accounts.append(Account(title, story, sketch))
         return accounts

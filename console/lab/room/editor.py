@@ -5,10 +5,11 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import count
 
 import numpy as np
 import shapely
-from PySide6.QtWidgets import QButtonGroup
+from PySide6.QtWidgets import QButtonGroup, QSpinBox
 
 from console.lab.room import gestures
 from console.lab.room.gestures import Stroke
@@ -28,8 +29,9 @@ from devices.packets import Packet
 
 REACH, SNAP = 12, 5  # pixels: a fingertip, and the least spacing of the points to snap to
 MOST_UNDOS = 100
+HIGHEST_ID = 999_999
 MODES: dict[str, tuple[Callable[[Room, Stroke], Room], str]] = {
-    "Move": (gestures.move, "Drag a corner, a wall, an obstacle or a duct"),
+    "Move": (gestures.move, "Drag a corner, a wall, an obstacle, a duct or a landmark"),
     "Walls": (
         lambda room, stroke: gestures.walls(room, gestures.rectangle(stroke)),
         "Drag a rectangle, or click each corner and then the first again",
@@ -37,7 +39,8 @@ MODES: dict[str, tuple[Callable[[Room, Stroke], Room], str]] = {
     "Duct": (gestures.duct, "Drag along a wall; click a duct for inlet, outlet or unknown"),
     "Box": (gestures.box, "Drag from corner to corner"),
     "Pillar": (gestures.pillar, "Drag from the middle to the edge"),
-    "Erase": (gestures.erase, "Click a corner, an obstacle or a duct"),
+    "Erase": (gestures.erase, "Click a corner, an obstacle, a duct or a landmark"),
+    "Landmark": (gestures.landmark, "Click where the landmark with the chosen id stands"),
 }
 
 
@@ -50,10 +53,16 @@ class RoomEditor(Tool[LabSnapshot]):
         self._sent: Room | None = None  # until a snapshot shows it
         self._corners: list[Floats] = []
         self._preview: Room | None = None
+        self.next_id = QSpinBox()
+        self.next_id.setRange(0, HIGHEST_ID)
+        self.next_id.setValue(1)
+        self.next_id.setPrefix("id ")
+        self.next_id.setToolTip("Of the next landmark, as the robot reports it")
         self.choose("Move")
 
     def choose(self, mode: str) -> None:
         self.mode, self.hint = mode, MODES[mode][1]
+        self._pass_taken_ids()
         self.leave()
         self._workspace.view.update()
 
@@ -81,14 +90,17 @@ class RoomEditor(Tool[LabSnapshot]):
                 changed = self._add_corner(room, stroke)
             else:
                 changed = MODES[self.mode][0](room, stroke)
-            if changed.outline is None and changed is not room:
+            if changed.outline is None and changed.obstacles != room.obstacles:
                 raise InputError("Draw the walls first.")
+            if _blank(changed) and changed is not room:
+                raise InputError("A map without walls needs a landmark.")
         except InputError as error:
             self._workspace.desk.notify(str(error))
         else:
             if changed != room:
-                self.history.extend([room] if room.outline else [])
+                self.history.extend([] if _blank(room) else [room])
                 self._send(changed)
+                self._pass_taken_ids()
         return False
 
     def undo(self) -> None:
@@ -105,6 +117,8 @@ class RoomEditor(Tool[LabSnapshot]):
         for duct in room.ducts:
             canvas.line([duct.start, duct.end], "text", 5.0)
         canvas.dots(shapely.get_coordinates(room.outline), "text", 8)
+        if self._preview:
+            canvas.dots(list(room.landmarks.values()), "text", 5)
         if self._corners:
             view = self._workspace.view
             pointer = [view.place(view.pointer)] if view.pointer else []
@@ -120,11 +134,21 @@ class RoomEditor(Tool[LabSnapshot]):
 
     def _stroke(self, start: Floats, end: Floats) -> Stroke:
         scale = self._workspace.view.camera.scale
-        return Stroke(start, end, REACH / scale, units.round_step(SNAP / scale))
+        return Stroke(
+            start, end, REACH / scale, units.round_step(SNAP / scale), self.next_id.value()
+        )
+
+    def _pass_taken_ids(self) -> None:
+        taken = self.room().landmarks
+        self.next_id.setValue(next(n for n in count(self.next_id.value()) if n not in taken))
 
     def _send(self, room: Room) -> None:
         self._sent = room
         self._workspace.desk.post(Packet(0.0, "map", room_text(room).encode()))
+
+
+def _blank(room: Room) -> bool:
+    return not (room.outline or room.obstacles or room.ducts or room.landmarks)
 
 
 class RoomPanel(Panel[LabSnapshot]):
@@ -150,7 +174,12 @@ class RoomPanel(Panel[LabSnapshot]):
         if workspace.desk.source.mode == "simulation":
             note += " This edits the robot's map; the simulated room stays as it is."
         controls = list(self.modes.values())
-        rows = row(*controls[:3]), row(*controls[3:]), row(self.undo, self.save)
+        rows = (
+            row(*controls[:3]),
+            row(*controls[3:6]),
+            row(controls[6], editor.next_id),
+            row(self.undo, self.save),
+        )
         self.setLayout(column(*rows, label(note, "muted", wrap=True), STRETCH, margin=10))
 
     def wanted(self, snapshot: LabSnapshot) -> bool:
@@ -158,7 +187,7 @@ class RoomPanel(Panel[LabSnapshot]):
 
     def refresh(self, snapshot: LabSnapshot) -> None:
         self.undo.setEnabled(bool(self._editor.history))
-        self.save.setEnabled(self._editor.room().outline is not None)
+        self.save.setEnabled(not _blank(self._editor.room()))
 
     def follow_editor(self, chosen: bool) -> None:
         self._workspace.refresh_panels()

@@ -24,6 +24,7 @@ class Stroke(NamedTuple):
     end: Floats
     reach: float
     grid: float
+    landmark: int = 1  # the id for a new one
 
     def snap(self, points: Floats) -> Floats:
         return np.asarray((np.round(points / self.grid) * self.grid).round(9))
@@ -68,8 +69,16 @@ def duct(room: Room, stroke: Stroke) -> Room:
     return replace(room, ducts=(*room.ducts, Duct(name, *ends)))
 
 
+def landmark(room: Room, stroke: Stroke) -> Room:
+    if stroke.landmark in room.landmarks:
+        raise InputError(f"Landmark {stroke.landmark} is on the map already. Choose another id.")
+    return _with_landmark(room, stroke.landmark, stroke)
+
+
 def move(room: Room, stroke: Stroke) -> Room:
-    """Move a duct, a corner or an obstacle; a drag from elsewhere on a wall draws out a corner."""
+    """Move what the drag starts on. One from between a wall's corners draws out a new corner."""
+    if (number := _landmark_at(room, stroke)) is not None:
+        return _with_landmark(room, number, stroke)
     shift = stroke.snap(stroke.end - stroke.start)
     if (hit := _duct_at(room, stroke)) is not None:
         start, end = _on_wall(room, np.array([hit.start, hit.end]) + shift)
@@ -85,19 +94,26 @@ def move(room: Room, stroke: Stroke) -> Room:
     else:
         gaps = shapely.distance(_sides(room), shapely.Point(stroke.start))
         if gaps.min() > stroke.reach:
-            raise InputError("Drag a corner, a wall, an obstacle or a duct.")
+            raise InputError("Drag a corner, a wall, an obstacle, a duct or a landmark.")
         corners = np.insert(corners, gaps.argmin() + 1, stroke.snap(stroke.end), axis=0)
     return _reshaped(room, corners)
 
 
 def erase(room: Room, stroke: Stroke) -> Room:
+    if (number := _landmark_at(room, stroke)) is not None:
+        return replace(room, landmarks={n: at for n, at in room.landmarks.items() if n != number})
     if (hit := _duct_at(room, stroke)) is not None:
         return replace(room, ducts=tuple(one for one in room.ducts if one is not hit))
     if (number := _obstacle_at(room, stroke)) is not None:
         return replace(room, obstacles=room.obstacles[:number] + room.obstacles[number + 1 :])
     if (number := _corner_at(room, stroke)) is not None:
         return _reshaped(room, np.delete(_corners(room), number, axis=0))
-    raise InputError("Click a corner, an obstacle or a duct to erase it.")
+    raise InputError("Click a corner, an obstacle, a duct or a landmark to erase it.")
+
+
+def _with_landmark(room: Room, number: int, stroke: Stroke) -> Room:
+    x, y = stroke.snap(stroke.end).tolist()
+    return replace(room, landmarks=room.landmarks | {number: (x, y)})
 
 
 def _reshaped(room: Room, corners: Floats) -> Room:
@@ -150,6 +166,11 @@ def _line(duct: Duct) -> shapely.LineString:
 def _duct_at(room: Room, stroke: Stroke) -> Duct | None:
     point = shapely.Point(stroke.start)
     return next((one for one in room.ducts if _line(one).distance(point) < stroke.reach), None)
+
+
+def _landmark_at(room: Room, stroke: Stroke) -> int | None:
+    gaps = {number: math.dist(at, stroke.start) for number, at in room.landmarks.items()}
+    return min((n for n in gaps if gaps[n] < stroke.reach), key=gaps.__getitem__, default=None)
 
 
 def _obstacle_at(room: Room, stroke: Stroke) -> int | None:

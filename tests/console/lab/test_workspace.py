@@ -1,8 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+from console.lab.floor import huddles
+from console.lab.room.editor import RoomPanel
 from console.widgets.theme import PALETTES, theme
 from core.stations.lab.pose import PoseView
 from devices import rosmap
@@ -113,3 +116,32 @@ def test_the_map_is_saved_cleared_and_opened(console, tmp_path):
     assert not panel.buttons[1].isEnabled()
     panel.open_maps([tmp_path / "hall.yaml"])
     assert console.settle().snapshot.grid.occupied.sum() == walls
+
+
+def test_landmarks_are_placed_moved_and_erased_in_the_room_editor(console):
+    console.open(DEMO, at=1, settings=KNOWN).press("E")
+    panel, before = console.workspace.findChild(RoomPanel), console.snapshot.room.landmarks
+    chooser = console.click(panel.modes["Landmark"]).workspace.view.tool.next_id
+    assert chooser.value() not in before
+    chooser.setValue(40)
+    console.click_map((3, 2)).click_map((4, 2))
+    assert console.snapshot.room.landmarks == before | {40: (3, 2), 41: (4, 2)}
+    chooser.setValue(40)
+    console.click_map((5, 2)).click(panel.modes["Move"]).drag_map((4, 2), (4, 3))
+    console.click(panel.modes["Erase"]).click_map((3, 2)).skip(1)
+    assert console.snapshot.room.landmarks == before | {41: (4, 3)}
+    assert console.snapshot.view(PoseView).main.estimate.health == "ok"
+
+
+def test_a_map_of_landmarks_needs_no_walls(console, tmp_path):
+    (log := tmp_path / "run.jsonl").write_text('{"t": 0, "type": "odometry", "v": 0, "w": 0}\n')
+    panel = console.open(str(log)).press("E").workspace.findChild(RoomPanel)
+    console.click(panel.modes["Landmark"]).click_map((0, 0))
+    console.click(panel.modes["Erase"]).click_map((0, 0))
+    assert (console.snapshot.room.landmarks, panel.save.isEnabled()) == ({1: (0, 0)}, True)
+
+
+def test_close_landmarks_share_a_label_from_left_to_right():
+    pixels = np.array([(30.0, 0), (200, 0), (10, 5), (50, 0)])
+    assert [one.tolist() for one in huddles(pixels)] == [[2, 0, 3], [1]]
+    assert huddles(pixels[:0]) == []
