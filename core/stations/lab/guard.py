@@ -4,7 +4,7 @@ import math
 
 import shapely
 
-from core.geometry import Pose, length
+from core.geometry import Pose, length, wrap
 from core.messages.maps import Room
 from core.messages.robot import Drive, LaserScan
 from core.paths import Path
@@ -43,7 +43,7 @@ class StallWatch:
 
     def stalled(self, time: float, pose: Pose, command: Drive, robot: RobotSettings) -> bool:
         moved = math.dist(pose[:2], self._pose[:2]) / robot.radius
-        moved += abs(pose.heading - self._pose.heading)
+        moved += abs(wrap(pose.heading - self._pose.heading))
         if moved > LEAST_MOTION or not (command.speed > robot.speed / 4 or command.turn_rate):
             self._since, self._pose = time, pose
         return time - self._since > max(STALL_TIME, robot.radius / robot.speed)

@@ -12,6 +12,7 @@ from core.messages.maps import Room
 from core.messages.robot import Drive, Halt, LaserScan, Odometry, PoseFix
 from core.settings import Settings
 from core.stations.lab import LabStation, SetGoal
+from core.stations.lab.guard import StallWatch
 from core.stations.lab.legs import Abandoned, Arrived, Leg
 from core.stations.lab.part import Part
 from devices.robot import RobotDecoder
@@ -146,6 +147,13 @@ def test_an_unmapped_wall_stalls_the_robot():
     rig = Rig(start=(0.4, 0.6, 0), true_room=truth).set_out(1.6, 0.6)
     rig.run(20, until_still=True)
     assert rig.stopped_for() == "the robot does not move"
+
+
+def test_a_robot_that_is_stuck_facing_west_is_noticed_too():
+    watch, robot = StallWatch(0.0, Pose(0, 0, 3.14)), Settings().robot
+    push = Drive(robot.speed, 0.0)
+    stalled = [watch.stalled(t, Pose(0, 0, 3.14 * (-1) ** t), push, robot) for t in range(8)]
+    assert (stalled[1], stalled[-1]) == (False, True)
 
 
 def test_a_new_map_across_the_path_stops_the_robot():
