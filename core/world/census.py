@@ -12,7 +12,7 @@ from core.geometry import Bools, Floats, Ints, Point
 from core.sketch import Ink
 from core.world.beliefs import Beliefs
 from core.world.names import SAME_PLACE, label, predicates
-from core.world.percepts import COLOUR, OTHER, UNKNOWN
+from core.world.percepts import COLOUR, KNOWN, OTHER
 
 State = Literal["seen", "merged", "unseen", "moved", "lost"]
 LEAST_ANSWER = 0.01  # probability of a place that is still worth giving
@@ -111,7 +111,7 @@ class Census(msgspec.Struct, frozen=True):
                     number=numbers.get(int(life.symbol[leaf])),
                     label=label(said),
                     position=(x, y),
-                    height=z if variance[2] < UNKNOWN else None,
+                    height=z if variance[2] < KNOWN else None,
                     covariance=np.array([[variance[0], 0.0], [0.0, variance[1]]]),
                     velocity=(vx, vy),
                     size=float(sizes[leaf]) or None,

@@ -19,7 +19,7 @@ from core.world.census import Census, WorldObject, estimates, lost
 from core.world.doubts import Teller
 from core.world.knowledge import KnowledgeBase
 from core.world.names import Names
-from core.world.percepts import UNKNOWN
+from core.world.percepts import KNOWN
 from core.world.tree import publish
 from core.world.verdicts import Verdicts
 
@@ -123,7 +123,7 @@ class WorldModel:
         moments = estimates(self.beliefs, leaves)
         detected = self.beliefs.anchors.life.last[leaves] >= self.beliefs.first
         kept = detected | ~lost(self.beliefs, leaves, moments)
-        solid = moments[2, 2] < UNKNOWN
+        solid = moments[2, 2] < KNOWN
         columns = [*moments[0], solid, np.sqrt(moments[2, :2].max(0)), detected, kept]
         return [
             ObjectRow(time, number, x, y, z if solid else None, sigma, label, int(found))

@@ -13,7 +13,7 @@ import numpy as np
 from core.geometry import Bools, Floats, Ints
 from core.kernels import kernel
 from core.world.knowledge import Kinds
-from core.world.percepts import UNKNOWN
+from core.world.percepts import KNOWN, UNKNOWN
 
 MIXING = 1.5  # s
 _TINY = 1e-200
@@ -172,6 +172,6 @@ def _gaussians(
             unit = height**2 if axis == 2 else 1.0
             for n in range(exponent.shape[1]):
                 spread = filters[2, m, axis, n] + variance[axis, n]
-                if spread < UNKNOWN:
+                if spread < KNOWN:
                     exponent[m, n] += (position[axis, n] - filters[0, m, axis, n]) ** 2 / spread
                     scale[m, n] *= 2 * math.pi * spread / unit

@@ -11,6 +11,7 @@ from core.messages.robot import Detection
 from core.world.knowledge import Kinds, Knowledge
 
 UNKNOWN = 1e12  # the variance of what was not measured
+KNOWN = UNKNOWN / 2  # an estimate's variance is below this; mixing rounds `UNKNOWN` either way
 OTHER = ""  # the value of an attribute that stands for all that have no name yet
 MOST_WORDS = 200
 CLASS, COLOUR = "class", "color"

@@ -268,3 +268,11 @@ def test_no_input_breaks_it(looks, method):
     assert np.bincount(kept.cluster, kept.probability) == pytest.approx(1)
     assert all(0 <= node.probability <= 1 for node in model.tree().nodes)
     assert all(0 < place.probability <= 1 for place in model.view().census.where("?").places)
+
+
+def test_a_height_that_was_never_measured_stays_unknown(model):
+    for step in range(80):
+        rows = watch(model, 0.1, cup(1 + step / 100, 1), Detection((3, step / 50), 0.01))
+        assert all(one.height is None for one in model.view().objects)
+        assert all(row.z_m is None for row in rows.values())
+    assert len(rows) == 2
