@@ -36,7 +36,7 @@ class LocalFrame:
 
     def _beside(self, first: ArrayLike, second: ArrayLike) -> list[Floats] | list[float]:
         """The origin and two operands in one shape, as pyproj wants them."""
+        if np.ndim(first) == np.ndim(second) == 0:
+            return [self.lon, self.lat, float(np.asarray(first)), float(np.asarray(second))]
         operands = np.broadcast_arrays(self.lon, self.lat, first, second)
-        if operands[0].ndim == 0:
-            return [float(operand) for operand in operands]
         return [np.array(operand, dtype=float) for operand in operands]

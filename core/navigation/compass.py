@@ -74,11 +74,13 @@ class Compass:
         return time >= self._settled_at
 
     def at(self, time: float) -> float:
-        return float(self.along(np.array([time]))[0])
+        if time < self._times[-1]:
+            return float(self.along(np.array([time]))[0])
+        return self._angles[-1] + self._rate() * min(time - self._times[-1], LONGEST_GUESS)
 
     def along(self, times: Floats) -> Floats:
         """Unwrapped headings: interpolated, and after the last report carried on at its rate."""
-        ahead = np.clip(times - self._times[-1], 0.0, LONGEST_GUESS)
+        ahead = np.minimum(np.maximum(times - self._times[-1], 0.0), LONGEST_GUESS)
         return np.asarray(np.interp(times, self._times, self._angles) + self._rate() * ahead)
 
     def _append(self, time: float, angle: float) -> None:

@@ -1,6 +1,6 @@
 """The plots of one turn of the antenna."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,11 +34,12 @@ class Plots:
         return len(self.times)
 
     def __getitem__(self, chosen: Bools | Ints) -> "Plots":
-        return Plots(*(getattr(self, field.name)[chosen] for field in fields(self)))
+        return Plots(*(column[chosen] for column in vars(self).values()))
 
     def joined(self, other: "Plots") -> "Plots":
-        names = (field.name for field in fields(self))
-        return Plots(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
+        return Plots(
+            *map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ import shapely
 from scipy import ndimage
 
 from core.geometry import Bools, Floats, Ints, length, unit
+from core.kernels import kernel
 from core.radar.scan import MARKED, Scan
 from core.settings.tracking import TrackingSettings
 from core.vessels import Target
@@ -127,16 +128,11 @@ class Shoreline:
         """Returns the cells that echo in this scan."""
         pooled = _pooled(occupied)
         index, spokes, sectors, rings = _polar_cells(*pooled.shape)
-        echo, seen = pooled.take(index), rings < HALF
+        seen = rings < HALF
         if scan.swept is not None and not scan.swept.all():
             seen &= scan.swept.take(spokes)
-        coast = np.full(360, HALF, rings.dtype)
-        struck = echo & self._ashore & seen
-        np.minimum.at(coast, sectors[struck], rings[struck])
-        change = (rings > coast.take(sectors)) * np.int16(SHADOW - CLEAR) + np.int16(CLEAR)
-        np.putmask(change, echo, ECHO)
-        self._evidence += change * (seen & ~(afloat & echo))
-        np.clip(self._evidence, 0, MOST_EVIDENCE, out=self._evidence)
+        echo = pooled.take(index) & seen
+        _weigh(echo, seen & ~(afloat & echo), self._ashore, sectors, rings, self._evidence)
 
         ashore = self._ashore & (self._evidence >= FORGOTTEN)
         self._scans += 1
@@ -148,7 +144,7 @@ class Shoreline:
         self._ashore = ashore
         if self._changed and (self._scans % TRACE_EVERY == 0 or self.land is None):
             self._trace()
-        return np.asarray(echo & seen)
+        return np.asarray(echo)
 
     def _crumbs(self, scan: Scan, echo: Bools) -> Bools:
         """The plots that are tiny beside the echoes round them: the ragged fringe of a coast."""
@@ -186,6 +182,27 @@ class Shoreline:
             parts = _gathered(parts, shapely.get_parts(beyond), window, self._cell)
         self.land = shapely.multipolygons(parts) if len(parts) else None
         self._changed = False
+
+
+@kernel
+def _weigh(
+    echo: Bools, heeded: Bools, ashore: Bools, sectors: Ints, rings: Ints, evidence: Ints
+) -> None:
+    """Add a scan's evidence. Behind the first land on its bearing, silence says little."""
+    coast = np.full(360, HALF)
+    for east in range(SIDE):
+        for north in range(SIDE):
+            if echo[east, north] and ashore[east, north]:
+                sector = sectors[east, north]
+                coast[sector] = min(coast[sector], rings[east, north])
+    for east in range(SIDE):
+        for north in range(SIDE):
+            known = evidence[east, north]
+            if heeded[east, north] and echo[east, north]:
+                evidence[east, north] = min(known + ECHO, MOST_EVIDENCE)
+            elif known and heeded[east, north]:
+                hidden = rings[east, north] > coast[sectors[east, north]]
+                evidence[east, north] = max(known + (SHADOW if hidden else CLEAR), 0)
 
 
 def outlines(mask: Bools) -> np.ndarray:

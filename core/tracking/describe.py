@@ -48,10 +48,10 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
     clear = rates**2 > CLEAR_TURN**2 * tracks.covariances[..., 4, 4][turning]
     rates *= clear & ~stationary & (kinds.argmax(axis=1) == MODELS.index("CTRV"))
 
-    columns = (tracks.times, statuses, rates, kinds, np.fmax(tracks.lengths, 0.0))
+    columns = (tracks.keys, tracks.times, statuses, rates, kinds, np.fmax(tracks.lengths, 0.0))
     rows = zip(*(column.tolist() for column in (*columns, stationary, tracks.seen)), strict=True)
     return {
-        int(tracks.keys[row]): Target(
+        key: Target(
             id=0,
             time=time,
             position=mean[row, :2],
@@ -64,7 +64,7 @@ def describe(tracks: Tracks, antenna: Floats, settings: TrackingSettings) -> dic
             stationary=still,
             unseen=time - seen,
         )
-        for row, (time, status, rate, models, size, still, seen) in enumerate(rows)
+        for row, (key, time, status, rate, models, size, still, seen) in enumerate(rows)
     }
 
 
@@ -81,7 +81,9 @@ def _statuses(
     spread = np.sqrt(covariance[:, 0, 0] + covariance[:, 1, 1])
     vague = (spread > VAGUE + VAGUE_SHARE * ranges) & (tracks.misses >= VAGUE_MISSES)
     held = ready & ~vague & (tracks.existence > 0.5)
-    return np.select([held, ready & tracks.mature & ~stationary], ["tracked", "lost"], "acquiring")
+    return np.where(
+        held, "tracked", np.where(ready & tracks.mature & ~stationary, "lost", "acquiring")
+    )
 
 
 def _berthed(tracks: Tracks, mean: Floats, clarity: Floats, straight: Bools) -> Bools:

@@ -49,6 +49,12 @@ def suspect(plots: Floats, sight: Floats, tracks: Tracks, settings: TrackingSett
     belief = np.minimum(tracks.existence / PARENT_EXISTENCE, 1.0)
     belief = belief * _within(length(sight) / (settings.ghost_range + 1e-3))
     parents = belief > 0.02
+    if not parents.any():  # as in open water, where only pieces are left to suspect
+        pieces = np.tile(_nearness(plots, sight, tracks.lengths, tracks.mature, settings), (2, 1))
+        none = np.zeros((len(plots), 0))
+        return Suspicion(
+            pieces, pieces**2 / PIECE_ODDS, none.sum(axis=1), parents, np.zeros(0), none
+        )
     ranges, belief, haunts = length(plots), belief[parents], np.maximum(tracks.ghosts[parents], 0.0)
     depth = ranges[:, None] - length(sight[parents])
     off = wrap(direction(plots)[:, None] - direction(sight[parents]))
@@ -86,6 +92,8 @@ def haunts(suspicion: Suspicion, loose: Bools, tracks: Tracks) -> Floats:
 
     One such plot may be a boat, and some are the clutter that is found on every bearing.
     """
+    if not len(suspicion.widths):
+        return tracks.ghosts
     inside = suspicion.behind[loose].sum(axis=0)
     share = suspicion.widths / math.pi
     extra = np.maximum(inside - 1, 0.0) - (loose.sum() - inside) * share / (1 - share)

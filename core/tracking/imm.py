@@ -10,14 +10,13 @@ import numpy as np
 
 from core.filters import Expectation, Gaussian, correct, merge, unscented
 from core.filters.gaussian import inverse
-from core.geometry import Floats, Ints, length, wrap
+from core.geometry import Bools, Floats, Ints, length, wrap
+from core.kernels import kernel
 from core.tracking.models import SIZE, Bank
 
 CLEARANCE = 6.0  # deviations of position that must lie between a track and the polar origin
 WILD = 9.0
-_SHARED = np.arange(SIZE) < 4
-_SHARED_BLOCK = np.outer(_SHARED, _SHARED).ravel()
-_EXTRA_BLOCK = np.outer(~_SHARED, ~_SHARED).ravel()
+SHARED = 4  # components that mean the same in every model
 
 
 def mix(bank: Bank, states: Gaussian, weights: Floats, chances: Floats) -> tuple[Gaussian, Floats]:
@@ -27,19 +26,39 @@ def mix(bank: Bank, states: Gaussian, weights: Floats, chances: Floats) -> tuple
     """
     joint = chances.mT * weights[:, None, :] + 1e-30 * np.eye(len(bank))
     prior = joint.sum(axis=2)
-    shares = joint / prior[..., None]  # (n, to, from)
-    given = bank.alike[..., None] | _SHARED
-    offsets = (states.mean[:, None] - states.mean[:, :, None]) * given
-    shift = shares[:, :, None] @ offsets
-    offsets -= shift
-    between = (offsets.mT * shares[:, :, None]) @ offsets
+    mixed = Gaussian(states.mean.copy(), np.zeros(states.covariance.shape))
+    _mix(*states, np.ascontiguousarray(joint / prior[..., None]), bank.alike, *mixed)
+    return mixed, prior
 
-    flat = states.covariance.reshape(*weights.shape, SIZE**2)
-    kindred = shares * bank.alike
-    foreign = shares - kindred
-    within = kindred @ flat + (foreign @ flat) * _SHARED_BLOCK
-    within += foreign.sum(axis=2, keepdims=True) * flat * _EXTRA_BLOCK
-    return Gaussian(states.mean + shift[:, :, 0], within.reshape(between.shape) + between), prior
+
+@kernel
+def _mix(
+    means: Floats, covariances: Floats, shares: Floats, alike: Bools, mixed: Floats, spreads: Floats
+) -> None:
+    """With shares s (n, to, from): x = sum of s x_i, and P = sum of s (P_i + d d'), d = x_i - x."""
+    count, models, _ = shares.shape
+    offsets = np.empty((models, SIZE))
+    for track in range(count):
+        for to in range(models):
+            for i in range(SIZE):
+                shift = 0.0
+                for giver in range(models):
+                    given = i < SHARED or alike[to, giver]
+                    offsets[giver, i] = given * (means[track, giver, i] - means[track, to, i])
+                    shift += shares[track, to, giver] * offsets[giver, i]
+                mixed[track, to, i] += shift
+                for giver in range(models):
+                    offsets[giver, i] -= shift
+                for j in range(i + 1):
+                    total = 0.0
+                    for giver in range(models):
+                        part = offsets[giver, i] * offsets[giver, j]
+                        if i < SHARED or alike[to, giver]:
+                            part += covariances[track, giver, i, j]
+                        elif j >= SHARED:
+                            part += covariances[track, to, i, j]
+                        total += shares[track, to, giver] * part
+                    spreads[track, to, i, j] = spreads[track, to, j, i] = total
 
 
 def with_wander(states: Gaussian, sight: Floats, variances: Floats) -> Gaussian:
@@ -101,8 +120,7 @@ class Forecast(NamedTuple):
     def corrected(self, states: Gaussian, rows: Ints, positions: Floats, blur: Floats) -> Gaussian:
         """The states of those tracks after a plot each, whose noise is `blur` times the usual.
 
-        The plot corrects the position, and the rest follows by its regression G on the position:
-        x += G dz and P += G dPzz G'.
+        The plot corrects the position, and the rest follows by its regression G on the position.
         """
         old = self.expected
         noise = old.noise[rows] * blur[:, None, None, None]
@@ -116,11 +134,26 @@ class Forecast(NamedTuple):
         states = Gaussian(states.mean[rows], states.covariance[rows])
         before = _places(states)
         after = correct(before, expected, _polar(positions - self.origins[rows])[:, None])
-        regression = states.covariance[..., :2] @ inverse(before.covariance)
-        mean = states.mean + (regression @ (after.mean - before.mean)[..., None])[..., 0]
-        change = regression @ (after.covariance - before.covariance) @ regression.mT
-        covariance = states.covariance + change
-        return Gaussian(mean, (covariance + covariance.mT) / 2)
+        gains = states.covariance[..., :2] @ inverse(before.covariance)
+        _regress(gains, after.mean - before.mean, after.covariance - before.covariance, *states)
+        return states
+
+
+@kernel
+def _regress(
+    gains: Floats, moves: Floats, changes: Floats, means: Floats, covariances: Floats
+) -> None:
+    """x += G dz and P += G dPzz G', in place."""
+    for track in range(means.shape[0]):
+        for model in range(means.shape[1]):
+            gain, move, change = gains[track, model], moves[track, model], changes[track, model]
+            for i in range(SIZE):
+                means[track, model, i] += gain[i, 0] * move[0] + gain[i, 1] * move[1]
+                x = gain[i, 0] * change[0, 0] + gain[i, 1] * change[1, 0]
+                y = gain[i, 0] * change[0, 1] + gain[i, 1] * change[1, 1]
+                for j in range(i + 1):
+                    covariances[track, model, i, j] += x * gain[j, 0] + y * gain[j, 1]
+                    covariances[track, model, j, i] = covariances[track, model, i, j]
 
 
 def _places(states: Gaussian) -> Gaussian:

@@ -71,12 +71,12 @@ class Lookout:
             return
         if abs(elapsed) > self.settings.coast or self._history.models != self.settings.models:
             self._restart()
-        turned = float(np.nan_to_num(wrap(own.heading - self._heading)))
+        turned = wrap(own.heading - self._heading)
         self._time, self._antenna, self._heading = scan.time, scan.origin, own.heading
         under_way = [t for t in self._echoes.values() if t.status == "tracked" and not t.stationary]
         scan = self.shore.sift(_sound(scan), under_way, self.settings)
         self.plots = scan.plots
-        ended = self._history.advance(scan, turned, self.settings)
+        ended = self._history.advance(scan, turned if math.isfinite(turned) else 0.0, self.settings)
         self._lost = [t for t in self._lost if 0 <= scan.time - t.time < self.settings.lost_time]
         for key in ended.keys[ended.mature].tolist():
             self._lose(key, scan)

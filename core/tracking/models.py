@@ -13,6 +13,7 @@ import numpy as np
 
 from core.filters import Gaussian, kalman, unscented
 from core.geometry import Bools, Floats, length
+from core.kernels import kernel
 from core.vessels import MODELS
 
 SIZE = 6
@@ -69,9 +70,7 @@ class Bank:
         self._flow = each(~self.still) * np.diag([1, 1, 0, 0], 2)  # dx/dt = flow x
         self._flow += each(self.surging) * np.diag([0, 0, 1, 1], 2)
         self._flow_squared = self._flow @ self._flow
-        self._lengthwise = each(PAPER_PERIOD * (along**2 - across**2))
-        self._all_round = each(PAPER_PERIOD * across**2) * np.eye(2)
-        self._swaying = each(sway**2 / PAPER_PERIOD) * np.eye(2)
+        self._densities = np.column_stack([along, across, sway / PAPER_PERIOD]) ** 2 * PAPER_PERIOD
 
     def __len__(self) -> int:
         return len(self.start)
@@ -79,7 +78,7 @@ class Bank:
     def born(self, motion: Gaussian, agility: Floats) -> tuple[Gaussian, Floats]:
         """States (n, models, 6) and their probabilities, from (x, y, vx, vy) of shape (n, 4)."""
         mean = np.zeros((len(agility), len(self), SIZE))
-        covariance = np.tile(PAPER_PERIOD * self._shaking + _FLOOR, (len(agility), 1, 1, 1))
+        covariance = (PAPER_PERIOD * self._shaking + _FLOOR)[None].repeat(len(agility), axis=0)
         mean[..., :4], covariance[..., :4, :4] = motion.mean[:, None], motion.covariance[:, None]
         weights = self.start * np.where(self.steady, 1.0, agility[:, None])
         return Gaussian(mean, covariance), weights / weights.sum(axis=1, keepdims=True)
@@ -112,19 +111,31 @@ class Bank:
             turning = Gaussian(shaken.mean[five], shaken.covariance[block])
             turn = functools.partial(_turn, t[..., 0], fading[:, self.turning, 0])
             mean[five], covariance[block] = unscented.predict(turning, turn, _FLOOR[:5, :5])
-        covariance[..., :4, :4] += self._noise(states.mean[..., 2:4], t)
+        _add_noise(states.mean, steps, self._densities, covariance)
         return Gaussian(mean, covariance)
 
-    def _noise(self, velocity: Floats, t: Floats) -> Floats:
-        """White acceleration of density A gives Q = [[A t³/3, A t²/2], [A t²/2, A t]]."""
-        course = velocity / (length(velocity)[..., None] + 1e-6)
-        density = course[..., :, None] * course[..., None, :] * self._lengthwise + self._all_round
-        density *= t
-        noise = np.empty((*velocity.shape[:2], 4, 4))
-        noise[..., :2, :2] = density * (t * t / 3) + self._swaying * t
-        noise[..., :2, 2:] = noise[..., 2:, :2] = density * (t / 2)
-        noise[..., 2:, 2:] = density
-        return noise
+
+@kernel
+def _add_noise(means: Floats, steps: Floats, densities: Floats, covariances: Floats) -> None:
+    """White acceleration of density A gives Q = [[A t³/3, A t²/2], [A t²/2, A t]].
+
+    Each model has a row of `densities`: along the course, across it, and of the position's sway.
+    """
+    for track in range(len(steps)):
+        t = steps[track]
+        for model in range(len(densities)):
+            along, across, sway = densities[model, 0], densities[model, 1], densities[model, 2]
+            velocity, covariance = means[track, model, 2:4], covariances[track, model]
+            speed = math.hypot(velocity[0], velocity[1]) + 1e-6
+            for i in range(2):
+                covariance[i, i] += sway * t
+                for j in range(2):
+                    lengthwise = velocity[i] * velocity[j] / speed**2
+                    gained = t * ((along - across) * lengthwise + across * (i == j))
+                    covariance[i, j] += gained * t * t / 3
+                    covariance[i, j + 2] += gained * t / 2
+                    covariance[i + 2, j] += gained * t / 2
+                    covariance[i + 2, j + 2] += gained
 
 
 def _turn(step: Floats, fading: Floats, points: Floats) -> Floats:

@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from core.geometry import Floats, length
+from core.geometry import Floats
+from core.kernels import kernel
 from core.settings.tracking import TrackingSettings
 from core.tracking.tracks import TRAIL
 
@@ -29,10 +30,9 @@ def glints(lengths: Floats, settings: TrackingSettings) -> Floats:
 
 def nominal(ranges: Floats, lengths: Floats, settings: TrackingSettings) -> Floats:
     """Variances (n, 2) along and across the line of sight, in m²."""
-    glint = glints(lengths, settings)
-    along = settings.range_sigma**2 + (settings.range_sigma_share * ranges) ** 2
-    across = (math.radians(settings.bearing_sigma) * ranges) ** 2 + 1e-2
-    return np.stack([along + glint, across + glint], axis=-1)
+    glint = glints(lengths, settings)[:, None]
+    slopes = (settings.range_sigma_share, math.radians(settings.bearing_sigma))
+    return np.asarray((ranges[:, None] * slopes) ** 2 + (settings.range_sigma**2, 1e-2) + glint)
 
 
 def factors(scatter: Floats, pooled: Floats) -> Floats:
@@ -44,17 +44,35 @@ def factors(scatter: Floats, pooled: Floats) -> Floats:
 
 def samples(trail: Floats, sight: Floats, variances: Floats, factor: Floats) -> Floats:
     """A row (along, across, 1) for each trail, in nominal variances; zeros where it tells none."""
-    times = trail[..., 0]
-    gaps = times[:, :, None] - times[:, None, :] + np.eye(TRAIL)
-    products = gaps.prod(axis=2)
-    usable = (products != 0).all(axis=1) & (times[:, -1] - times[:, 0] < LONGEST_SPAN)
-    weights = 1 / np.where(usable[:, None], products, 1.0)
-    weights /= np.sqrt((weights**2).sum(axis=1, keepdims=True))
-    x, y = (weights[:, None] @ (trail[..., 1:] - trail[:, -1:, 1:]))[:, 0].T
-    cos, sin = sight.T / (length(sight) + 1e-9)
-    squares = np.stack([x * cos + y * sin, y * cos - x * sin], axis=-1) ** 2 / variances
-    rows = np.column_stack([np.minimum(squares, OUTLIER * factor), np.ones(len(trail))])
-    return np.asarray(rows * usable[:, None])
+    rows = np.zeros((len(trail), 3))
+    _sample(trail, sight, variances, OUTLIER * factor, rows)
+    return rows
+
+
+@kernel
+def _sample(trails: Floats, sight: Floats, variances: Floats, most: Floats, rows: Floats) -> None:
+    """A divided difference weighs plot i by 1 / prod(t_i - t_j); here the weights have norm one."""
+    for track in range(len(trails)):
+        trail = trails[track]
+        usable = trail[-1, 0] - trail[0, 0] < LONGEST_SPAN
+        x = y = norm = 0.0
+        for i in range(TRAIL):
+            product = 1.0
+            for j in range(TRAIL):
+                product *= 1.0 if i == j else trail[i, 0] - trail[j, 0]
+            if product == 0:
+                usable = False
+                break
+            x += (trail[i, 1] - trail[-1, 1]) / product
+            y += (trail[i, 2] - trail[-1, 2]) / product
+            norm += product**-2
+        if usable:
+            east, north = sight[track, 0], sight[track, 1]
+            norm *= (math.hypot(east, north) + 1e-9) ** 2
+            along, across = (x * east + y * north) ** 2 / norm, (y * east - x * north) ** 2 / norm
+            rows[track, 0] = min(along / variances[track, 0], most[track, 0])
+            rows[track, 1] = min(across / variances[track, 1], most[track, 1])
+            rows[track, 2] = 1.0
 
 
 def accumulate(scatter: Floats, added: Floats, memory: float) -> Floats:

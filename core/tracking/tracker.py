@@ -126,9 +126,11 @@ class Step:
 
         claims = np.full(len(plots), -1.0)
         claims[taken.columns] = updated.existence[taken.rows]
-        born = self._born(np.flatnonzero(claims < 0), first_key)
+        kept = updated if alive.all() else updated.only(alive)
+        if len(free := np.flatnonzero(claims < 0)):
+            kept = kept.joined(self._born(free, first_key))
         strays = self._picture.strays.after(plots.positions[claims < STRAY_EXISTENCE])
-        picture = Picture(updated.only(alive).joined(born), strays, scatter, self._scan.reach)
+        picture = Picture(kept, strays, scatter, self._scan.reach)
         chances = joint / (detected + unseen + 1e-12)[rows]
         ended = updated.only(~alive & updated.confirmed)
         return Outcome(picture, ended, tracks, pairs, chances, chosen)

@@ -126,6 +126,10 @@ class Instruments:
         self._started = time if self._started is None else self._started
         if time - self._started < GRACE:
             return
+        if bearings and navigator.has_heading(time) and navigator.has_position(time):
+            for key in ("sensor/radar", "sensor/heading", "sensor/position"):
+                self._alerts.clear(key)
+            return
         had_radar = math.isfinite(max(self.radar.heard, self._plots_heard))
         effects = {
             "radar": ("targets are not being followed", had_radar, self._radar_alive(time), False),
