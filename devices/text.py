@@ -197,8 +197,10 @@ class TableRow:
         return value
 
     def seconds(self, column: str) -> float:
-        """A number, or an ISO 8601 time as Unix seconds."""
+        """A number, or an ISO 8601 time: Unix seconds, or with no date those since midnight."""
         cell = self.cells.get(column, "")
+        if re.match(r"\d\d:\d\d:\d\d", cell):
+            cell = f"1970-01-01T{cell}"
         if re.match(r"\d{4}-\d\d-\d\d", cell) and (seconds := iso_seconds(cell)) is not None:
             return seconds
         return self.number(column)
@@ -229,7 +231,10 @@ def read_table(path: Path, required: Sequence[str]) -> Iterator[TableRow]:
     lines = read_text(path).split("\n")
     header = find_header(lines, required)
     if header is None:
-        raise InputError(f"{path}: line 1: no header with the columns {', '.join(required)}")
+        found = {name: find_header(lines, [name]) for name in required}
+        line = min((one[0] + 1 for one in found.values() if one), default=1)
+        missing = [name for name in required if not found[name]] or required
+        raise InputError(f"{path}: line {line}: no header with the columns {', '.join(missing)}")
     start, delimiter, names = header
     if twice := [name for name in required if names.count(name) > 1]:
         raise InputError(f"{path}: line {start + 1}: the column {twice[0]} appears twice")

@@ -37,6 +37,10 @@ class Shores:
     def charted(self) -> shapely.Geometry | None:
         return self.coast.land if self.coast and self._frame else None
 
+    @property
+    def has_chart(self) -> bool:
+        return self._chart is not None
+
     def set_chart(self, chart: Chart) -> None:
         self._chart, self.coast = chart, None
 

@@ -189,6 +189,8 @@ class BridgeStation(Station):
             scan = scan.keeping(
                 self._shores.coast.afloat(scan.plots.positions, self.settings.radar.shore_margin)
             )
+        elif self._shores.has_chart and self._navigator.reference == "ground":
+            self.warn("The chart is not used, because these plots have no latitude and longitude")
         self._plots = scan.plots
         self.lookout.update(scan, own)
         self._place_maps()
