@@ -18,6 +18,7 @@ from devices.robot.log import arrival_times
 from devices.text import read_text
 
 RANGE_MAX = 80.0  # m; SICK scanners report a little more than this for "no return"
+RECURRING = 20  # times that a log's greatest range must occur to be its value for "no return"
 _RECORD = re.compile(r"^[ \t]*(ODOM|FLASER|ROBOTLASER1)[ \t]+[-+.\d]", re.MULTILINE)
 _RANGE_PARAMETER = re.compile(r"^PARAM\s+robot_front_laser_max\s+(\d+\.?\d*)", re.MULTILINE)
 
@@ -58,6 +59,7 @@ class CarmenLog(Source):
             raise InputError(f"{path}: {cause}")
         self._times = arrival_times([time or None for time in times] if any(times) else times)
         self.span = (self._times[0], self._times[-1])
+        self._no_return = _no_return([one for one in self._records if isinstance(one, _Record)])
 
     def packets(self, settings: Settings) -> Iterator[Packet]:
         anchor: tuple[Pose, Pose] | None = None  # odometry and laser pose at the latest scan
@@ -66,9 +68,8 @@ class CarmenLog(Source):
                 yield notice_packet(time, f"{self.title}: {record} was skipped")
             elif record.laser is not None and record.scan is not None:
                 anchor, scan = (record.odometry, record.laser), record.scan
-                stamped = LaserScan(
-                    time, scan.angle_min, scan.angle_step, scan.range_max, scan.ranges
-                )
+                range_max = min(scan.range_max, self._no_return)
+                stamped = LaserScan(time, scan.angle_min, scan.angle_step, range_max, scan.ranges)
                 yield Packet(time, "robot", encode(PoseFix(time, record.laser)) + encode(stamped))
             else:
                 pose = record.odometry
@@ -97,6 +98,15 @@ def _read(words: list[str], range_max: float) -> _Record:
         raise ValueError
     first, last = Pose(*poses[:3].tolist()), Pose(*poses[-3:].tolist())
     return _Record(time, last, first if scan else None, scan)
+
+
+def _no_return(records: list[_Record]) -> float:
+    """Few logs state their laser's limit, which may be 50 m or 8 m; but it recurs exactly."""
+    ranges = np.concatenate([[], *(one.scan.ranges for one in records if one.scan)])
+    ranges = ranges[np.isfinite(ranges)]
+    greatest = float(ranges.max(initial=0))
+    recurs = np.count_nonzero(ranges == greatest) >= RECURRING
+    return greatest if recurs and greatest > ranges.min(initial=math.inf) else math.inf
 
 
 def _count(number: float) -> int:

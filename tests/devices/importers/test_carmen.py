@@ -51,3 +51,10 @@ def test_the_intel_log(data):
     assert len(scans) == 910
     assert (scans[0].angle_min, scans[0].angle_step) == pytest.approx((-math.pi / 2, math.pi / 180))
     assert not any((scan.ranges > 80).any() for scan in scans)
+
+
+def test_an_unstated_value_for_no_return_is_told_by_its_recurring(tmp_path):
+    lines = [f"FLASER 3 1.5 8.183 8.1 0 0 0 0 0 0 {time} host {time}\n" for time in range(1, 30)]
+    (tmp_path / "a.log").write_text("".join(lines), encoding="utf-8")
+    _, _, scans = read(tmp_path / "a.log")
+    assert scans[0].ranges == pytest.approx([1.5, math.nan, 8.1], nan_ok=True)
