@@ -1,4 +1,4 @@
-"""Compilation of the few loops that cannot be batched with numpy."""
+"""Compilation of the few loops that numpy cannot batch, or only at a cost."""
 
 from collections.abc import Callable
 from typing import TypeVar, cast

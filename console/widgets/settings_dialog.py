@@ -73,7 +73,7 @@ class Field:
 
     def describe(self) -> str:
         low, high = getattr(self.entry.kind, "ge", None), getattr(self.entry.kind, "le", None)
-        limits = f" · {low:g} to {high:g}" if low is not None and high is not None else ""
+        limits = f" · {low:.9g} to {high:.9g}" if low is not None and high is not None else ""
         return f"{self.entry.key}{limits}"
 
 
