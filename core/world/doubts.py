@@ -74,7 +74,7 @@ class Teller:
             title = self._title(world, doubt)
             titles.append(title)
             if (way := titles.count(title)) > 1:
-                title += ", by another way" if way == 2 else f", by way {way}"
+                title += ", by another way" if way == 2 else ", by yet another way"
             story, sketch = self._story(world, contested), self._sketch(rest + world, world)
             accounts.append(Account(title, story, sketch))
         return accounts
