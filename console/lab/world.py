@@ -128,9 +128,9 @@ class ObjectLayer(_PresentLayer):
     def draw(self, canvas: Canvas, world: WorldView, snapshot: LabSnapshot) -> None:
         if world.notes and 0 <= snapshot.time - world.notes[-1].time_s < NOTE_SHOWN:
             canvas.readouts("top left", [("", world.notes[-1].text[:80])], 13)
-        for one in world.objects:
-            if one.number is None or one.state == "lost":
-                continue
+        shown = [one for one in world.objects if one.number is not None and one.state != "lost"]
+        canvas.keep_clear([one.position for one in shown], 5.0)
+        for one in shown:
             in_sight, ink = one.detection is not None and fresh(world, snapshot), ink_of(one)
             canvas.ellipse(one.position, one.covariance, ink, 0.12 if in_sight else 0.04)
             if in_sight:

@@ -191,6 +191,11 @@ class Canvas:
         self.painter.drawImage(0, 0, image)
         self.painter.restore()
 
+    def keep_clear(self, points: ArrayLike, pixels: float) -> None:
+        """Later labels stay off marks of that radius at these points."""
+        for x, y in self.camera.to_screen(np.reshape(points, (-1, 2))).tolist():
+            self._labels.append(QRectF(x - pixels, y - pixels, 2 * pixels, 2 * pixels))
+
     def label(self, position: ArrayLike, text: str, ink: Colour = "text", gap: float = 9.0) -> None:
         """Text beside a point, on a side where it covers no earlier label; else not at all."""
         x, y = self.camera.to_screen(position).tolist()

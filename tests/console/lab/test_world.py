@@ -1,6 +1,10 @@
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QFileDialog, QLabel
 
 from console.lab.world_panel import FROM_FILE, ObjectPanel
+from console.widgets.canvas import Camera, Canvas
+from console.widgets.theme import theme
 from core.world.model import WorldView
 
 
@@ -64,3 +68,14 @@ def test_a_mistake_in_a_chosen_file_is_told_and_changes_nothing(console, qtbot, 
     shown = [label.text() for label in console.settle().window.findChildren(QLabel)]
     assert any("default.nwe: unknown key" in text for text in shown)
     assert console.snapshot.view(WorldView).knowledge == "cups-moved"
+
+
+def test_a_label_keeps_off_a_neighbours_mark(qapp):
+    image = QImage(200, 100, QImage.Format.Format_ARGB32)
+    image.fill(0)
+    with QPainter(image) as painter:
+        canvas = Canvas(painter, QRectF(image.rect()), Camera((0, 0), (100, 50), 1), theme.palette)
+        canvas.keep_clear([(0, 0), (25, 0)], 5)
+        canvas.label((0, 0), "ant 1")
+    inked = [x for x in range(200) for y in range(100) if image.pixel(x, y)]
+    assert max(inked) < 95
