@@ -33,6 +33,7 @@ SETTLING = 1.0  # beats for which a new track's role may still be corrected
 DISTANT = 1.4  # warning times to CPA beyond which it may be too, unless own ship is evading
 CLEARING = 0.5  # beats for which she must draw away before the encounter is past
 SMOOTHING = 0.15  # beats over which a target's motion is averaged
+TURNING = math.radians(0.5)  # a second
 LENGTHS = 1.5  # of her own length that a large target is given at least
 INSIDE = 0.75  # a target first seen close by is to be kept beyond this share of that range
 MOORED_LENGTHS = 1.0  # shore clearances kept from a moored boat in harbour
@@ -124,11 +125,20 @@ class Encounters:
             new = replace(old, target=target, limit=limit, quiet=quiet, hidden=key not in tracks)
             known[key] = _judged(new, own, intended, evading, scale)
         self._known = known
-        return [*known.values()] + [
-            replace(known[key], target=place, role=None, line=None, hidden=True)
+        others = [
+            place
             for key, each in places.items()
             for place in each
             if key in tracks or place is not middles[key]
+        ]
+        others += [  # one that turns may steady up at any moment
+            replace(each.target, turn_rate=0.0)
+            for each in known.values()
+            if abs(each.target.turn_rate) > TURNING
+        ]
+        return [*known.values()] + [
+            replace(known[other.id], target=other, role=None, line=None, hidden=True)
+            for other in others
         ]
 
 

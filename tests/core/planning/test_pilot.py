@@ -314,3 +314,13 @@ def test_no_path_leads_away_from_a_destination_that_is_all_but_reached():
     sea.pilot.surveyor.route = np.array([(0, 0), (0, 2000)], float)
     assert not sea.sail(310).taken
     assert sea.own.position[1] > 1800
+
+
+def test_a_path_clears_a_turning_boat_whether_she_goes_on_turning_or_not():
+    straight = meeting(1, 270, 4, 45)
+    sea = Sea(replace(straight, turn_rate=math.radians(-3)))
+    path = sea.until_offer().path
+    times = np.linspace(*path.times[[0, -1]], 200)
+    assert (
+        length(path.at(times) - straight.position - times[:, None] * straight.velocity).min() > 50
+    )
