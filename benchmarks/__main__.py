@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+import time
 from pathlib import Path
 
 from benchmarks.harness import Figure, NoDataError
@@ -20,12 +21,14 @@ def main(names: list[str]) -> int:
     missed = 0
     for name in names or every:
         print(name, flush=True)
+        start = time.monotonic()
         try:
             for figure in importlib.import_module(f"benchmarks.{name}").measure():
                 print(describe(figure), flush=True)
                 missed += not figure.met
         except NoDataError as reason:
             print(f"  skipped: {reason}")
+        print(f"  ({(time.monotonic() - start) / 60:.1f} min)", flush=True)
     return 1 if missed else 0
 
 

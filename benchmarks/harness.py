@@ -13,6 +13,7 @@ import numpy as np
 
 DATA = Path(os.environ.get("CROSSFIX_DATA", Path(__file__).parents[2] / "shared" / "data"))
 SCORER = DATA.parent / "score.py"
+RESULTS = Path(__file__).parents[1] / "build" / "benchmarks"
 
 
 class Figure(NamedTuple):
@@ -40,6 +41,12 @@ def reference(name: str) -> Path:
     if not (DATA / name).exists():
         raise NoDataError(f"{name} is not in the reference data; point CROSSFIX_DATA at it")
     return DATA / name
+
+
+def result(name: str) -> Path:
+    """Where to write a table or plot, of which the docs hold a copy."""
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    return RESULTS / name
 
 
 def score(*arguments: object) -> dict[str, Any]:

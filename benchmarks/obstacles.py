@@ -5,11 +5,10 @@
 
 from collections.abc import Iterator
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Figure, milliseconds, reference
+from benchmarks.harness import Figure, milliseconds, reference, result
 from benchmarks.roboflag import AREA, SETTINGS, Reliability, calibration, mission, variation
 from core.geometry import Pose
 from core.obstacles.estimator import ObstacleMap
@@ -19,7 +18,6 @@ from core.vessels import Target
 
 MISSIONS = 200
 RUNS = 200  # of 30 s each, for calibration
-PLOT = Path(__file__).parents[1] / "docs" / "images" / "obstacles-reliability.png"
 STARTS = {  # a place and the error of its detection
     "everywhere": (None, 0.0),
     "the centre": ((0.3, 0.1), 0.5),
@@ -83,6 +81,7 @@ def calibrations() -> dict[str, tuple[Reliability, Reliability]]:
 
 
 def reliability() -> Iterator[Figure]:
+    draw()
     for name, (cells, errors) in calibrations().items():
         goal = None if name.startswith("paper") else 0.1
         yield Figure(f"{name}: map, calibration gap over occupancy", cells.misplaced, at_most=goal)
@@ -154,9 +153,4 @@ def draw() -> None:
     for axes in left, right:
         axes.plot([1e-5, 1], [1e-5, 1], color="0.7", lw=1, zorder=0)
     left.legend(frameon=False)
-    PLOT.parent.mkdir(parents=True, exist_ok=True)
-    canvas.savefig(PLOT, dpi=90, metadata={"Software": None})
-
-
-if __name__ == "__main__":
-    draw()
+    canvas.savefig(result("obstacles-reliability.png"), dpi=90, metadata={"Software": None})

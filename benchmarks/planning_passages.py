@@ -1,9 +1,5 @@
-"""The Imazu and DNV situations in closed loop, through the simulated radar and the tracker.
+"""The Imazu and DNV situations in closed loop, through the simulated radar and the tracker."""
 
-`python -m benchmarks.planning_passages FOLDER` also writes the table and the sheet of tracks.
-"""
-
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -12,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.harness import Figure, reference, score
+from benchmarks.harness import Figure, reference, result, score
 from benchmarks.planning_lake import Steadiness, side_changes
 from console.runtime.batch import run_to_folder
 from console.runtime.run import Run
@@ -64,16 +60,16 @@ def figures(passages: list[Passage]) -> Iterator[Figure]:
     yield Figure("mean extra distance", extra, "%", at_most=15)
     yield Figure("mean paths accepted", float(np.mean([each.accepted for each in passages])))
     yield from side_changes("accepting at once", [each.steadiness for each in passages], None)
-    slowest = max(each.seconds for each in passages if each.name.startswith("imazu"))
-    yield Figure("the slowest Imazu case", slowest, "s", at_most=20)
-
-
-def every_passage() -> list[Passage]:
-    return [passage(path) for path in sorted(reference("situations").glob("*.json"))]
+    seconds = [each.seconds for each in passages if each.name.startswith("imazu")]
+    yield Figure("the median Imazu case", float(np.median(seconds)), "s")
+    yield Figure("the slowest Imazu case", max(seconds), "s", at_most=20)
 
 
 def measure() -> Iterator[Figure]:
-    yield from figures(every_passage())
+    passages = [passage(path) for path in sorted(reference("situations").glob("*.json"))]
+    result("passages.csv").write_text(table(passages), encoding="utf-8")
+    draw([each for each in passages if each.name.startswith("imazu")], result("imazu.png"))
+    yield from figures(passages)
 
 
 def table(passages: list[Passage]) -> str:
@@ -113,11 +109,3 @@ def draw(passages: list[Passage], path: Path) -> None:
         axes.set(xlim=(-half, half), ylim=(-0.1 * half, 1.9 * half))
         axes.set_title(f"{name}: {verdict['closest_m'] / NAUTICAL_MILE:.2f} NM", fontsize=11)
     sheet.savefig(path, dpi=90)
-
-
-if __name__ == "__main__":
-    results, out = every_passage(), Path(sys.argv[1])
-    (out / "passages.csv").write_text(table(results), encoding="utf-8")
-    draw([each for each in results if each.name.startswith("imazu")], out / "imazu.png")
-    for figure in figures(results):
-        print(f"{figure.name}: {figure.value:.4g} {figure.unit}")
