@@ -1,7 +1,4 @@
-"""The probability map on the RoboFlag field: prediction, calibration, missions and speed.
-
-`python -m benchmarks.obstacles` draws the reliability plot of the manual again.
-"""
+"""The probability map on the RoboFlag field: prediction, calibration, missions and speed."""
 
 from collections.abc import Iterator
 from functools import cache, partial

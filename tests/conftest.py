@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from console.processors import use_one_blas_thread
+
+use_one_blas_thread()
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 settings.register_profile("seeded", derandomize=True, max_examples=50, deadline=None, database=None)

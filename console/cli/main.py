@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from console.cli.arguments import build_parser
 from console.home import start_log
+from console.processors import use_one_blas_thread
 from core.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -15,6 +16,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
+    use_one_blas_thread()
     try:
         code = _dispatch(build_parser().parse_args(argv))
         sys.stdout.flush()
