@@ -8,11 +8,9 @@ a density proportional to L², and a run that is s long so far lasts a further d
 
 A step is cut into `SWITCHES` parts, and mass turns only in the middle of a part. Every straight leg
 between two such moments is one shift of a whole plane. So mass that never turns is interpolated
-once a step, and the work is the same for every cell of any size.
-
-A shift by the fraction a of a cell sends mass across the edge at the odds a (1 + t) to
-(1 - a) (1 - t). The tilt t says where in the cell the mass lies, going by the slope of the log
-density. Without it each shift would blur by the variance a (1 - a).
+once a step, and the work is the same for every cell of any size. A shift by the fraction a of a
+cell blurs by the variance a (1 - a); each plane is first sharpened by as much, with a limited flux
+that keeps mass whole and positive.
 """
 
 import functools
@@ -27,7 +25,9 @@ from core.kernels import kernel
 from core.obstacles.field import Field
 
 SWITCHES = 2  # moments within a step at which an obstacle can turn
-STEEPEST = np.float32(0.7)  # the tilt of a cell that has mass on one side of it only
+# Turning mass comes in thin fronts, where the limiter holds sharpening back, so it is given more:
+EXTRA_SHARPENING = 0.3  # times the square of the mean run in cells, which keeps it a small part
+MOST_SHARPENING = 3.5  # of the true spread; and never more than this in all
 LONGEST_SHIFT = 12  # cells in one step
 MOST_SWITCHES = 1.5  # expected in one step
 MOST_STEPS = 120  # of one prediction; by then little of the start is remembered
@@ -42,9 +42,9 @@ class _Legs(NamedTuple):
     """
 
     routes: Ints  # (n, 3) source plane, target plane, whole cells of offset; sorted by target
-    fractions: Floats  # (n, 2) of a cell along x and y, that are left of the shift
+    taps: Floats  # (n, 4) the bilinear weights of the fraction of a cell that is left
     shares: Floats  # (n, cells) how much of each cell's mass takes that leg
-    inner: Floats  # (2, cells) 1 where both neighbours along x, and along y, are free
+    blurs: Floats  # (source planes, 2) half the variance that their legs add along x and y, cells²
     strays: Ints  # blocked cells that mass can reach
     homes: Ints  # the nearest free cell to each
     margin: int
@@ -131,17 +131,24 @@ def _legs(motion: Motion, seconds: float) -> _Legs:
     margin = math.ceil(abs(shifts).max()) + 1
     free = np.pad(field.free, margin)
     whole = np.floor(shifts).astype(int)
+    x, y = (shifts - whole).T
     offsets = whole[:, 1] * free.shape[1] + whole[:, 0]
     routes = np.column_stack([np.concatenate(sources), np.concatenate(targets), offsets])
+    taps = np.column_stack([(1 - x) * (1 - y), x * (1 - y), (1 - x) * y, x * y])
     padded = np.pad(np.concatenate(shares) * field.free, [(0, 0), *[(margin, margin)] * 2])
-    inner = np.array([np.roll(free, 1, axis) & np.roll(free, -1, axis) for axis in (1, 0)])
+    traffic = padded.sum(axis=(1, 2)) + 1e-30
+    blurs = (
+        np.column_stack([np.bincount(routes[:, 0], traffic * a * (1 - a) / 2) for a in (x, y)])
+        / np.bincount(routes[:, 0], traffic)[:, None]
+    )
+    blurs[count:] *= min(1 + EXTRA_SHARPENING / (decay * field.grid.cell) ** 2, MOST_SHARPENING)
     gaps, nearest = ndimage.distance_transform_edt(~free, return_indices=True)
     strays = np.flatnonzero(~free & (gaps <= margin + 1)).astype(np.uint32)
     homes = np.ravel_multi_index(tuple(nearest), free.shape).ravel()[strays].astype(np.uint32)
     order = np.argsort(routes[:, 1], kind="stable")
     flat = padded[order].reshape(len(order), -1).astype(np.float32, copy=False)
-    fractions, inner = (shifts - whole)[order].astype(np.float32), inner.astype(np.float32)
-    return _Legs(routes[order], fractions, flat, inner.reshape(2, -1), strays, homes, margin)
+    taps, blurs = taps[order].astype(np.float32), blurs.astype(np.float32)
+    return _Legs(routes[order], taps, flat, blurs, strays, homes, margin)
 
 
 @kernel
@@ -151,9 +158,9 @@ def _carry(
     kept: np.float32,
     fresh: Floats,
     routes: Ints,
-    fractions: Floats,
+    taps: Floats,
     shares: Floats,
-    inner: Floats,
+    blurs: Floats,
     strays: Ints,
     homes: Ints,
     margin: int,
@@ -165,42 +172,34 @@ def _carry(
     span = size - 2 * first
     planes = np.zeros((headings + SWITCHES + 1, size), np.float32)  # the last: a heading after
     pictures = planes.reshape(len(planes), rows + 2 * margin, width)
-    tilts = np.zeros((headings + SWITCHES, 2, size), np.float32)
-    moving = np.zeros((4, span + 2 * width + 2), np.float32)  # bound for each of four cells
-    stay, right, up, both = moving[0], moving[1, 1:], moving[2, width:], moving[3, width + 1 :]
-    zero, one = np.float32(0), np.float32(1)
+    moving, flux = np.zeros(span + 2 * width + 2, np.float32), np.zeros(size, np.float32)
+    here, left, below = moving[width + 1 :], moving[width:], moving[1:]
     for obstacle in range(count):
         for heading in range(headings):
             for y in range(rows):
                 for x in range(columns):
                     pictures[heading, margin + y, margin + x] = before[obstacle, heading, y, x]
-            _tilt(planes[heading], width, inner, tilts[heading])
+            _sharpen(planes[heading], width, blurs[heading], flux)
         for leg in range(len(routes)):
             target = routes[leg, 1]
             total = planes[min(target, len(planes) - 1)]
             if leg == 0 or routes[leg - 1, 1] != target:
                 total[:] = 0
             source, share = planes[routes[leg, 0], first:], shares[leg, first:]
-            tilt_x, tilt_y = tilts[routes[leg, 0], 0, first:], tilts[routes[leg, 0], 1, first:]
-            a, b = fractions[leg, 0], fractions[leg, 1]
             for k in range(span):
-                west, east = (one - a) - (one - a) * tilt_x[k], a + a * tilt_x[k]
-                south, north = (one - b) - (one - b) * tilt_y[k], b + b * tilt_y[k]
                 mass = source[k] * share[k]
-                mass = mass if mass > NEGLIGIBLE else zero
-                mass = np.divide(mass, (west + east) * (south + north))  # `/` would test for zero
-                stay[k], right[k] = mass * south * west, mass * south * east
-                up[k], both[k] = mass * north * west, mass * north * east
+                here[k] = mass if mass > NEGLIGIBLE else np.float32(0)
+            a, b, c, d = taps[leg, 0], taps[leg, 1], taps[leg, 2], taps[leg, 3]
             landing = total[first + routes[leg, 2] :]
             for k in range(span + width + 1):
-                landing[k] += moving[0, k] + moving[1, k] + moving[2, k] + moving[3, k]
+                landing[k] += a * here[k] + b * left[k] + c * below[k] + d * moving[k]
             if leg + 1 < len(routes) and routes[leg + 1, 1] == target:
                 continue
             _send_home(total, strays, homes)
-            if target < len(tilts):
-                _tilt(total, width, inner, tilts[target])
+            if target < len(blurs):
+                _sharpen(total, width, blurs[target], flux)
                 continue
-            result, picture = after[obstacle, target - len(tilts)], pictures[-1]
+            result, picture = after[obstacle, target - len(blurs)], pictures[-1]
             for y in range(rows):
                 for x in range(columns):
                     result[y, x] = kept * picture[margin + y, margin + x] + fresh[y, x]
@@ -215,17 +214,14 @@ def _send_home(plane: Floats, strays: Ints, homes: Ints) -> None:
 
 
 @kernel
-def _tilt(plane: Floats, width: int, inner: Floats, tilts: Floats) -> None:
-    """The tilts (2, cells) along x and y, from each cell's neighbours L and R.
-
-    A Gaussian has t = tanh(log(R / L) / 8). A polynomial in u = (R - L) / (R + L) stands for that.
-    """
-    slope = np.float32(0.25)
+def _sharpen(plane: Floats, width: int, blur: Floats, flux: Floats) -> None:
+    """Diffuse backwards. A cell gives a neighbour at most half of its mass, and a wall none."""
     for axis in range(2):
         offset = width if axis else 1
-        beyond, own, counted = plane[2 * offset :], tilts[axis, offset:], inner[axis, offset:]
-        for k in range(len(beyond)):
-            u = counted[k] * np.divide(beyond[k] - plane[k], beyond[k] + plane[k] + NEGLIGIBLE)
-            power = max(u * u, np.float32(0.01))  # and so never denormal
-            power *= power
-            own[k] = u * (slope + (STEEPEST - slope) * power * power)
+        beside, leaving = plane[offset:], flux[offset:]
+        for k in range(len(beside)):
+            most = np.float32(0.499) * min(plane[k], beside[k])
+            leaving[k] = max(min(blur[axis] * (beside[k] - plane[k]), most), -most)
+        flux[:offset] = 0
+        for k in range(len(beside)):  # the last cells are margin, and take no part
+            plane[k] += flux[k] - leaving[k]

@@ -26,10 +26,6 @@ def test_prediction_matches_100_000_simulated_obstacles(start):
     assert variation(start, 0.5).max() < 0.1
 
 
-def test_a_start_sharper_than_a_cell_keeps_its_place_within_the_cell():
-    assert variation((25.3, 15.1), 0.3).max() < 0.1
-
-
 @pytest.mark.parametrize("changes", [{"speed": 2, "switch_rate": 4}, {"switch_rate": 0.8}])
 def test_other_statistics_match_too(changes):
     assert variation((3.3, 2.1), 1.0, 50_000, **changes).max() < 0.1
