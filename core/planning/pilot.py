@@ -327,7 +327,7 @@ def _improves(candidate: Plan, accepted: list[Passing]) -> bool:
     margin = min(each.margin for each in accepted)
     if margin < 1:
         return candidate.margin >= margin + BETTER
-    return candidate.margin >= 1 and candidate.lawful
+    return candidate.will_do
 
 
 def _still_good(chosen: Plan, survey: Survey, time: float) -> bool:

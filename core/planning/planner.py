@@ -90,7 +90,7 @@ class _Planner:
     def propose(self, tries: Sequence[tuple[float, int]]) -> list[Plan]:
         """Plain manoeuvres, and the path of the A* search unless it could not be better."""
         plans = list(self._plain()) if self.situation.rules and self._rejoins else []
-        least = min((each.cost for each in plans if each.merit == (1, True)), default=math.inf)
+        least = min((each.cost for each in plans if each.will_do), default=math.inf)
         if least > length(self._goal) + 2 * INTRICACY_COST * self.scale.span:
             plans += self._searched(SHORT_TRY if least < math.inf else tries, least)
         return plans
@@ -133,7 +133,7 @@ class _Planner:
             if checks.setdefault(kind, CHECKS) and (
                 found := from_manoeuvre(self.situation, orders)
             ):
-                checks[kind] = 0 if found.merit == (1, True) else checks[kind] - 1
+                checks[kind] = 0 if found.will_do else checks[kind] - 1
                 yield found._replace(cost=cost)
 
     def _searched(self, tries: Sequence[tuple[float, int]], least: float) -> Iterator[Plan]:

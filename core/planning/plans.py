@@ -39,6 +39,10 @@ class Plan(NamedTuple):
         return all(passing.lawful for passing in self.passings)
 
     @property
+    def will_do(self) -> bool:
+        return self.margin >= 1 and self.lawful
+
+    @property
     def merit(self) -> tuple[float, bool]:
         """Greater is better: safe or the least bad, then within the rules."""
         return min(self.margin, 1.0), self.lawful
